@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mwis.algorithm import Options, Progress, Solution
-from mwis.arrays import BoolArray
+from mwis.arrays import NONE, BoolArray
 from mwis.baselines.degree_order import fill_greedily
 from mwis.baselines.iterated_search import Search, new_search, search_on
-from mwis.baselines.swaps import NONE, Swaps, new_swaps
+from mwis.baselines.swaps import Swaps, new_swaps
 from mwis.comm.transport import Synchronous
 from mwis.graph.partitioned import Graph
 from mwis.jit import SLICE, Status

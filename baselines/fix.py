@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mwis.algorithm import Clock, Options, Solution
-from mwis.arrays import AnyArray, Int32Array, Int64Array, Rows, UInt8Array
+from mwis.arrays import NONE, AnyArray, Int32Array, Int64Array, Rows, UInt8Array
 from mwis.baselines.priorities import priorities
 from mwis.comm.transport import Asynchronous
 from mwis.graph.partitioned import Graph
@@ -28,7 +28,6 @@ from mwis.solvers.greedy import finish
 # Values of `waiting` for a decided vertex.
 FIX1 = 0
 FIX0 = -1
-NONE = -1
 # Random priorities keep the DAG shallow but on dense graphs. Longer distances count as this one.
 FARTHEST = 255
 DISTANCE_BITS = 8

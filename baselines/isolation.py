@@ -3,8 +3,9 @@
 The neighbours are only marked as removed, so the graph is never rebuilt.
 """
 
+from mwis.arrays import NONE
 from mwis.baselines.adjacency import neighbours_of
-from mwis.baselines.swaps import NONE, REMOVED, Swaps, force, is_removed, log_change
+from mwis.baselines.swaps import REMOVED, Swaps, force, is_removed, log_change
 from mwis.jit import entry, kernel
 
 # Two hubs are not tested for adjacency: each common neighbour would read one of their lists.

@@ -9,11 +9,10 @@ from typing import Annotated
 
 import numpy as np
 
-from mwis.arrays import AnyArray, BoolArray, Int32Array
+from mwis.arrays import NONE, AnyArray, BoolArray, Int32Array
 from mwis.baselines.adjacency import neighbours_of
 from mwis.baselines.isolation import is_reducible, reduce_isolated
 from mwis.baselines.swaps import (
-    NONE,
     REMOVED,
     Swaps,
     add_candidate,

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mwis.algorithm import Options, Solution
-from mwis.arrays import BoolArray, Int32Array, Int64Array
+from mwis.arrays import NONE, BoolArray, Int32Array, Int64Array
 from mwis.baselines.adjacency import Adjacency, adjacency_of, neighbours_of
 from mwis.baselines.priorities import PRIORITY_LIMIT, priority, salt_of
 from mwis.baselines.rounds import run_rounds
@@ -20,7 +20,6 @@ from mwis.comm.routing import deliver
 from mwis.graph.partitioned import Graph
 from mwis.jit import Struct, entry
 from mwis.solvers.announcements import (
-    NONE,
     Announcements,
     announce,
     announcements_for,

@@ -10,13 +10,12 @@ from typing import Annotated
 
 import numpy as np
 
-from mwis.arrays import AnyArray, BoolArray, Int32Array
+from mwis.arrays import NONE, AnyArray, BoolArray, Int32Array
 from mwis.baselines.adjacency import Adjacency, adjacency_of, neighbours_of
 from mwis.baselines.priorities import priority, salt_of
 from mwis.graph.partitioned import Graph
 from mwis.jit import Struct, entry, kernel
 
-NONE = -1
 # Added to the tightness of a vertex that leaves the graph, which then fits no move.
 REMOVED = 1 << 30
 MOST_PAIRS = 100

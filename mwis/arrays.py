@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 READ_ONLY = "read-only"
+NONE = -1  # in place of a vertex, a rank or an index
 
 AnyArray = NDArray[Any]
 BoolArray = NDArray[np.bool_]

@@ -8,11 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mwis.arrays import BoolArray, Int32Array, Int64Array
+from mwis.arrays import NONE, BoolArray, Int32Array, Int64Array
 from mwis.graph.partitioned import Graph
 from mwis.jit import entry
-
-NONE = -1
 
 
 @dataclass(frozen=True)

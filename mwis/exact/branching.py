@@ -12,7 +12,7 @@ from typing import Annotated, Self
 
 import numpy as np
 
-from mwis.arrays import AnyArray, Int32Array
+from mwis.arrays import NONE, AnyArray, Int32Array
 from mwis.exact.bitset import LARGEST_BITSET, BitsetSearch, advance_bitset, start_bitset
 from mwis.exact.relaxation import (
     COOLING,
@@ -25,7 +25,7 @@ from mwis.exact.relaxation import (
     to_weight,
 )
 from mwis.exact.rules import Rules, confine, include, lift, reduce_next
-from mwis.exact.undoable import NONE, UndoableGraph, around, between, remove, undo, with_room
+from mwis.exact.undoable import UndoableGraph, around, between, remove, undo, with_room
 from mwis.jit import Status, Struct, kernel, span
 
 # Parts of up to this many vertices go to the bitset search. So do those of at least this density,

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mwis.arrays import Int32Array, Int64Array
+from mwis.arrays import NONE, Int32Array, Int64Array
 from mwis.exact.batch import Batch
 from mwis.exact.relaxation import Relaxation, members_of
-from mwis.exact.undoable import NONE, UndoableGraph, around
+from mwis.exact.undoable import UndoableGraph, around
 from mwis.graph.build import prefix_sums
 from mwis.jit import entry
 

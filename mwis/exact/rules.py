@@ -9,9 +9,8 @@ from typing import Annotated, Self
 
 import numpy as np
 
-from mwis.arrays import AnyArray, Int32Array
+from mwis.arrays import NONE, AnyArray, Int32Array
 from mwis.exact.undoable import (
-    NONE,
     UndoableGraph,
     add_weight,
     around,

@@ -12,10 +12,10 @@ from typing import Annotated
 
 import numpy as np
 
-from mwis.arrays import AnyArray, BoolArray
+from mwis.arrays import NONE, AnyArray, BoolArray
 from mwis.exact.branching import Search, abandon, advance_search, push_frame, raise_best
 from mwis.exact.relaxation import shift_for
-from mwis.exact.undoable import NONE, between, flag_changed
+from mwis.exact.undoable import between, flag_changed
 from mwis.jit import Status, Struct, entry, kernel
 
 # A component is solved once `best` meets `upper`. `step` is zero until the first attempt fails;

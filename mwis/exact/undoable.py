@@ -12,7 +12,6 @@ import numpy as np
 from mwis.arrays import AnyArray, Int32Array, Int64Array
 from mwis.jit import Struct, kernel, span
 
-NONE = -1
 HEAVIEST = 2**63 - 1
 
 VERTEX = np.dtype(

@@ -5,7 +5,7 @@ Buffers are generous: pages that are never touched cost no memory.
 
 import numpy as np
 
-from mwis.arrays import AnyArray, Int32Array, Int64Array, UInt32Array
+from mwis.arrays import NONE, AnyArray, Int32Array, Int64Array, UInt32Array
 from mwis.errors import RunError
 from mwis.graph.partitioned import Graph
 from mwis.jit import entry, prefetch
@@ -15,7 +15,6 @@ from mwis.reduce.state import (
     BLOCK_BITS,
     LARGEST_SUBGRAPH,
     MESSAGE,
-    NONE,
     TALLY,
     UNKNOWN_RATING,
     VERTEX,

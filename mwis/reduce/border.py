@@ -1,5 +1,6 @@
 """Acting on other ranks' messages."""
 
+from mwis.arrays import NONE
 from mwis.jit import entry, kernel, prefetch
 from mwis.reduce.lists import adjacent, entries, neighbours, settle_account
 from mwis.reduce.low_degree import reduce_low
@@ -16,7 +17,7 @@ from mwis.reduce.operations import (
 )
 from mwis.reduce.rule_sets import Rule
 from mwis.reduce.schedule import LOOKAHEAD, is_cramped
-from mwis.reduce.state import NONE, DynamicGraph, Kind, Messages, State
+from mwis.reduce.state import DynamicGraph, Kind, Messages, State
 from mwis.reduce.trail import record_answer
 
 

@@ -16,14 +16,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
-from mwis.arrays import AnyArray, Int8Array, Int32Array, Int64Array
+from mwis.arrays import NONE, AnyArray, Int8Array, Int32Array, Int64Array
 from mwis.comm.routing import Route, deliver
 from mwis.jit import entry, kernel
 from mwis.reduce.lists import entries, neighbours, pop, push, settle_account
 from mwis.reduce.messages import GOLDEN, global_id_of, local_id, owner_of, post
 from mwis.reduce.operations import HUB, announce, decrease_weight, remove
 from mwis.reduce.rule_sets import Rule
-from mwis.reduce.state import NONE, DynamicGraph, Kind, Messages, Queue, State
+from mwis.reduce.state import DynamicGraph, Kind, Messages, Queue, State
 from mwis.reduce.trail import Step, record_answer, record_ticket
 
 if TYPE_CHECKING:

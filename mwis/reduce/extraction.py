@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mwis.arrays import Int32Array, Int64Array
+from mwis.arrays import NONE, Int32Array, Int64Array
 from mwis.comm.communicator import Communicator
 from mwis.comm.routing import Route
 from mwis.graph.build import block_boundaries, from_adjacency, prefix_sums
@@ -10,7 +10,7 @@ from mwis.graph.partitioned import Graph
 from mwis.jit import entry
 from mwis.reduce.lists import entries
 from mwis.reduce.messages import local_id
-from mwis.reduce.state import NONE, DynamicGraph, State
+from mwis.reduce.state import DynamicGraph, State
 
 
 @entry

@@ -1,7 +1,8 @@
 """Global ids and the outbox."""
 
+from mwis.arrays import NONE
 from mwis.jit import entry, kernel
-from mwis.reduce.state import NONE, Border, Kind
+from mwis.reduce.state import Border, Kind
 
 # Fibonacci hashing: 2**64 divided by the golden ratio, as an int64.
 GOLDEN = 0x9E3779B97F4A7C15 - 2**64

@@ -6,6 +6,7 @@ allows a rank to exclude an interface vertex, to propose including it, to make i
 give it owned neighbours; a ghost is removed only with a neighbour that is included.
 """
 
+from mwis.arrays import NONE
 from mwis.jit import kernel, prefetch
 from mwis.reduce.lists import (
     adjacent,
@@ -19,7 +20,6 @@ from mwis.reduce.lists import (
 from mwis.reduce.messages import global_id_of, owner_of, post
 from mwis.reduce.state import (
     BLOCK_BITS,
-    NONE,
     UNKNOWN_RATING,
     DynamicGraph,
     Flag,

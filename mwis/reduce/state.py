@@ -9,7 +9,6 @@ from mwis.arrays import AnyArray, Int32Array, Int64Array, UInt8Array
 from mwis.jit import Struct
 from mwis.reduce.trail import Trail
 
-NONE = -1
 # Peeling keeps one upper bound on the ratings of each block of 2**BLOCK_BITS vertices.
 BLOCK_BITS = 4
 UNKNOWN_RATING = 2**63 - 1

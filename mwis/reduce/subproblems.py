@@ -1,5 +1,6 @@
 """Rules that solve a small neighbourhood: heavy vertex and the foldings (Lamm et al., 2019)."""
 
+from mwis.arrays import NONE
 from mwis.jit import kernel, lowest_bit
 from mwis.reduce.lists import neighbours, settle_account
 from mwis.reduce.low_degree import can_copy
@@ -14,7 +15,7 @@ from mwis.reduce.operations import (
 )
 from mwis.reduce.rule_sets import Rule
 from mwis.reduce.single_edge import exclude_replaceable
-from mwis.reduce.state import NONE, DynamicGraph, State
+from mwis.reduce.state import DynamicGraph, State
 from mwis.reduce.subgraph import (
     clique_cover_bound,
     everyone,

@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from mwis.arrays import UInt32Array
+from mwis.arrays import NONE, UInt32Array
 from mwis.jit import Struct, entry, kernel, prefetch, span
 from mwis.search.walk import (
     LOCKED,
@@ -35,7 +35,6 @@ MOST_FAVOURED = 63
 LONGEST_CHAIN = 256
 CACHED_VERTICES = 1 << 17
 NEAR = 1 << 10
-NONE = -1
 
 
 class Annealer(Struct):

@@ -8,12 +8,11 @@ finds sets whose vertices look poor, which searches that follow gains avoid. Aft
 
 import numpy as np
 
-from mwis.arrays import BoolArray, Int64Array, UInt64Array
+from mwis.arrays import NONE, BoolArray, Int64Array, UInt64Array
 from mwis.jit import Struct, entry, kernel, lowest_bit, span
 from mwis.search.walk import Walk, random_below
 
 ONE = np.uint64(1)
-NONE = -1
 CANDIDATES = 100  # a choice looks at about this many
 # Penalties fade as fast as is needed to keep this share of the vertices penalised.
 PENALISED_SHARE = 0.75

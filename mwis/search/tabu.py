@@ -7,7 +7,7 @@ random, or for the vertex used least, which finds sets hidden among vertices of 
 
 import numpy as np
 
-from mwis.arrays import BoolArray, Int64Array
+from mwis.arrays import NONE, BoolArray, Int64Array
 from mwis.jit import Struct, entry, kernel, span
 from mwis.search.walk import LOCKED, LOWEST_OUTSIDE, Walk, flip, join, members, random_below
 
@@ -16,7 +16,6 @@ VERTEX_BITS = 13
 PRIORITY_BITS = 12
 MOST_VERTICES = 1 << VERTEX_BITS
 TOP_PRIORITY = (1 << PRIORITY_BITS) - 1
-NONE = -1
 
 CALENDAR = 32  # more than the longest bar
 SHORTEST_BAR = 2

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from mwis.arrays import Int32Array, Int64Array, Rows
+from mwis.arrays import NONE, Int32Array, Int64Array, Rows
 from mwis.graph.partitioned import Graph
 from mwis.jit import Struct, entry, kernel
-
-NONE = -1
 
 
 class Announcements(Struct):

@@ -13,12 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mwis.algorithm import Clock, Options, Solution
-from mwis.arrays import AnyArray, BoolArray, Int16Array, Int32Array, Int64Array, Rows
+from mwis.arrays import NONE, AnyArray, BoolArray, Int16Array, Int32Array, Int64Array, Rows
 from mwis.comm.transport import Asynchronous, Synchronous, Transport
 from mwis.graph.partitioned import Graph
 from mwis.jit import SLICE, Struct, entry, kernel, prefetch, span
 from mwis.solvers.announcements import (
-    NONE,
     Announcements,
     announce,
     announcements_for,

@@ -3,6 +3,7 @@
 Both expect N(v), with no unknown edge, in graph.subgraph.
 """
 
+from mwis.arrays import NONE
 from mwis.jit import kernel, lowest_bit
 from mwis.reduce.lists import adjacent, is_inner, neighbours
 from mwis.reduce.low_degree import can_copy
@@ -16,7 +17,7 @@ from mwis.reduce.operations import (
     room_to_grow,
     room_to_join,
 )
-from mwis.reduce.state import NONE, DynamicGraph, State, Subgraph
+from mwis.reduce.state import DynamicGraph, State, Subgraph
 from mwis.reduce.subgraph import everyone
 from mwis.reduce.trail import Step, record
 

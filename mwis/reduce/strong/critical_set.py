@@ -13,14 +13,14 @@ from enum import IntEnum
 import numpy as np
 
 from mwis.algorithm import Clock
-from mwis.arrays import BoolArray, Int8Array, Int32Array, Int64Array
+from mwis.arrays import NONE, BoolArray, Int8Array, Int32Array, Int64Array
 from mwis.graph.build import prefix_sums
 from mwis.jit import Struct, entry, kernel
 from mwis.reduce.extraction import remaining_vertices
 from mwis.reduce.lists import entries, is_interface, set_marks, settle_account
 from mwis.reduce.operations import include
 from mwis.reduce.rule_sets import Rule
-from mwis.reduce.state import NONE, DynamicGraph, State
+from mwis.reduce.state import DynamicGraph, State
 
 # The flow's share of the rule set's allowance. The rule removes little from most graphs, but all
 # of a bipartite one.

@@ -1,10 +1,11 @@
 """Twins: two vertices with the same neighbours are in the set together or not at all."""
 
+from mwis.arrays import NONE
 from mwis.jit import kernel
 from mwis.reduce.lists import entries, is_inner, neighbours, set_marks
 from mwis.reduce.low_degree import can_copy
 from mwis.reduce.operations import HUB, decrease_weight, detach, has_room, room_to_join
-from mwis.reduce.state import NONE, DynamicGraph, State
+from mwis.reduce.state import DynamicGraph, State
 from mwis.reduce.subproblems import reduce_subproblem
 from mwis.reduce.trail import Step, record
 

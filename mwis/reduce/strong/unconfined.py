@@ -5,10 +5,11 @@ in S could be swapped in, so the optimum must hold enough of u's other neighbour
 If they cannot, v is excluded; if one of them is indispensable, it joins S.
 """
 
+from mwis.arrays import NONE
 from mwis.jit import kernel
 from mwis.reduce.lists import entries, neighbours, set_marks
 from mwis.reduce.operations import HUB, remove
-from mwis.reduce.state import NONE, DynamicGraph, State
+from mwis.reduce.state import DynamicGraph, State
 
 NEXT_TO_SET = 1
 IN_SET = 2
