@@ -19,6 +19,7 @@ def known_adjacent(swaps: Swaps, u: int, v: int) -> bool:
     shorter = neighbours_of(swaps.graph, u)
     if len(shorter) <= LONGEST_LIST_READ:
         for w in shorter:
+            swaps.work += 1
             if w == v:
                 return True
     return False

@@ -14,11 +14,13 @@ from mwis.arrays import NONE, AnyArray, BoolArray, Int32Array
 from mwis.baselines.adjacency import Adjacency, adjacency_of, neighbours_of
 from mwis.baselines.priorities import priority, salt_of
 from mwis.graph.partitioned import Graph
-from mwis.jit import Struct, entry, kernel
+from mwis.jit import Struct, entry, kernel, span
 
 # Added to the tightness of a vertex that leaves the graph, which then fits no move.
 REMOVED = 1 << 30
 MOST_PAIRS = 100
+# Up to this many free vertices stay in the cache, in whatever order they are drawn.
+FEW_FREE = 1024
 
 VERTEX = np.dtype(
     [
@@ -62,6 +64,11 @@ def random_below(swaps: Swaps, limit: int) -> int:
 @kernel
 def is_removed(swaps: Swaps, v: int) -> bool:
     return bool(swaps.vertex[v].tightness >= REMOVED)
+
+
+@kernel
+def is_free(swaps: Swaps, v: int) -> bool:
+    return bool(swaps.vertex[v].tightness == 0 and not swaps.vertex[v].chosen)
 
 
 @kernel
@@ -134,8 +141,34 @@ def insert_random_free(swaps: Swaps) -> None:
     swaps.free_count -= 1
     swaps.free[i] = swaps.free[swaps.free_count]
     swaps.vertex[v].listed_free = False
-    if swaps.vertex[v].tightness == 0 and not swaps.vertex[v].chosen:
+    if is_free(swaps, v):
         insert(swaps, v)
+
+
+@kernel
+def has_free_neighbour(swaps: Swaps, v: int) -> bool:
+    for u in neighbours_of(swaps.graph, v):
+        swaps.work += 1
+        if is_free(swaps, u):
+            return True
+    return False
+
+
+@kernel
+def insert_uncontested(swaps: Swaps) -> None:
+    """Insert the free vertices that have no free neighbour, and so join in any order of draws.
+
+    Drawing a hub's leaves one by one would miss the cache several times for each.
+    """
+    listed = span(swaps.free, 0, swaps.free_count)
+    swaps.free_count = 0
+    for v in listed:
+        if is_free(swaps, v) and not has_free_neighbour(swaps, v):
+            swaps.vertex[v].listed_free = False
+            insert(swaps, v)
+        else:
+            swaps.free[swaps.free_count] = v
+            swaps.free_count += 1
 
 
 @kernel
@@ -176,6 +209,8 @@ def try_swap(swaps: Swaps, x: int) -> None:
         insert(swaps, first)
         insert(swaps, second)
         swaps.swaps_made += 1
+        if swaps.free_count > FEW_FREE:
+            insert_uncontested(swaps)
 
 
 @kernel

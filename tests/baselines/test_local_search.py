@@ -1,15 +1,19 @@
 from itertools import combinations, pairwise
+from math import isqrt
 
 import numpy as np
 import pytest
 
 from mwis.algorithm import Clock, Options
+from mwis.baselines import arw as arw_module
 from mwis.baselines.arw import arw
 from mwis.baselines.degree_order import cut_high_degrees, fill_greedily
-from mwis.baselines.ker_mis import ker_mis
+from mwis.baselines.ker_mis import ker_mis, kernelise
 from mwis.baselines.online_mis import online_mis
-from mwis.baselines.swaps import new_swaps
+from mwis.baselines.swaps import FEW_FREE, new_swaps
 from mwis.check.checker import check
+from mwis.comm.communicator import SingleRank
+from mwis.graph.build import from_edges
 from tests.support import Sample, random_sample
 
 SEARCHES = [arw, online_mis, ker_mis]
@@ -165,3 +169,63 @@ def test_relative_cutting_spares_what_absolute_cutting_takes():
         assert relative[2:] == [6, 11]
         cuts.add(tuple(relative))
     assert len(cuts) > 1
+
+
+def graph_of(heads, tails):
+    return from_edges(SingleRank(), int(tails.max()) + 1, heads, tails)
+
+
+def biclique(left, right):
+    heads, tails = np.divmod(np.arange(left * right), right)
+    return graph_of(heads, left + tails)
+
+
+# Each has about m edges.
+SHAPES = {
+    "star": lambda m: biclique(1, m),
+    "two hubs": lambda m: biclique(2, m // 2),
+    "bipartite": lambda m: biclique(isqrt(m), isqrt(m)),
+    "path": lambda m: graph_of(np.arange(m), np.arange(m) + 1),
+    "clique": lambda m: graph_of(*np.triu_indices(isqrt(2 * m), 1)),
+}
+
+
+@pytest.fixture
+def searched(monkeypatch):
+    """The swaps of each search that starts, with their counts of work and of random draws."""
+    found, new_search = [], arw_module.new_search
+
+    def spy(swaps, *arguments):
+        found.append(swaps)
+        return new_search(swaps, *arguments)
+
+    monkeypatch.setattr(arw_module, "new_search", spy)
+    return found
+
+
+@pytest.mark.parametrize("function", SEARCHES)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_ten_iterations_take_linear_work_on_awkward_shapes(function, shape, searched):
+    for cut_fraction in (None, 0):
+        work = []
+        for graph in map(SHAPES[shape], (40_000, 160_000)):
+            solution = function(graph, Options(iterations=10, cut_fraction=cut_fraction))
+            assert check(graph, solution.chosen).maximal
+            reducing = kernelise(graph, Options()).counters()["work"] if function is ker_mis else 0
+            work.append(reducing + searched[-1].work)
+        assert work[1] < 5 * work[0]
+
+
+def test_the_leaves_of_a_hub_rejoin_without_a_random_access_each(searched):
+    solution = arw(SHAPES["star"](20_000), Options(iterations=10))
+    assert (solution.chosen.sum(), solution.counters["swaps"]) == (20_000, 10)
+    assert searched[0].draws < 2000
+
+
+def test_freed_neighbours_of_each_other_still_join_at_random():
+    # Vertex 0 is next to all: to some pairs, then to many leaves.
+    n, pairs = 3 * FEW_FREE, [(v, v + 1) for v in range(1, 400, 2)]
+    sample = Sample([1] * n, [*((0, v) for v in range(1, n)), *pairs])
+    chosen = solved(arw, sample, iterations=0, initial=np.arange(n) == 0).chosen
+    assert chosen.sum() == n - 1 - len(pairs)
+    assert 70 < sum(chosen[first] for first, _ in pairs) < 130
