@@ -13,7 +13,7 @@ from importlib.util import find_spec
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, TypeAlias
 
-from mwis.errors import InputError
+from mwis.errors import InputError, require_choice
 
 if TYPE_CHECKING:
     from mwis.arrays import BoolArray
@@ -103,29 +103,27 @@ class Options:
     progress: Callable[[Progress], None] = lambda progress: None
 
     def __post_init__(self) -> None:
-        for name, value, allowed in (
-            ("rules", self.rules or RULE_SETS[0], RULE_SETS),
-            ("partition", self.partition, PARTITION_SCHEMES),
-            ("rating", self.rating, RATINGS),
-            ("cut mode", self.cut_mode, CUT_MODES),
-        ):
-            if value not in allowed:
-                raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
-        for name, number, lowest, highest in (
-            ("seed", self.seed, 0, 2**62),
-            ("time limit", self.time_limit, 0, math.inf),
-            ("buffer size", self.buffer_size, 1, 2**24),
-            ("iterations", self.iterations, 0, 2**62),
-            ("cut fraction", self.cut_fraction, 0, 1),
-        ):
-            kind = Real if name in ("time limit", "cut fraction") else Integral
-            if number is None and name not in ("seed", "buffer size"):
-                continue
-            if number is None or not isinstance(number, kind):
-                wanted = "a number" if kind is Real else "an integer"
-                raise InputError(f"{name} must be {wanted}, not {number!r}")
-            if not lowest <= number <= highest:
-                raise InputError(f"{name} must be from {lowest} to {highest}, not {number}")
+        if self.rules:
+            require_choice("rules", self.rules, RULE_SETS)
+        require_choice("partition", self.partition, PARTITION_SCHEMES)
+        require_choice("rating", self.rating, RATINGS)
+        require_choice("cut mode", self.cut_mode, CUT_MODES)
+        require_number("seed", self.seed, Integral, 0, 2**62)
+        require_number("buffer size", self.buffer_size, Integral, 1, 2**24)
+        if self.time_limit is not None:
+            require_number("time limit", self.time_limit, Real, 0, math.inf)
+        if self.iterations is not None:
+            require_number("iterations", self.iterations, Integral, 0, 2**62)
+        if self.cut_fraction is not None:
+            require_number("cut fraction", self.cut_fraction, Real, 0, 1)
+
+
+def require_number(name: str, number: float, kind: type, lowest: float, highest: float) -> None:
+    if not isinstance(number, kind):
+        wanted = "an integer" if kind is Integral else "a number"
+        raise InputError(f"{name} must be {wanted}, not {number!r}")
+    if not lowest <= number <= highest:
+        raise InputError(f"{name} must be from {lowest} to {highest}, not {number}")
 
 
 # The options that are plain values: users set them by name, and they can travel between processes.

@@ -1,5 +1,7 @@
 """The package's exceptions. Their messages name the cause and are shown to users as they are."""
 
+from collections.abc import Sequence
+
 
 class MwisError(Exception):
     """Base of every error that the package raises on purpose."""
@@ -23,3 +25,8 @@ class MpiUnusable(InputError):
 
 class InvalidSet(RunError):
     """An algorithm returned a set that is not independent."""
+
+
+def require_choice(name: str, value: object, allowed: Sequence[str]) -> None:
+    if value not in allowed:
+        raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")

@@ -22,10 +22,9 @@ from mwis.comm.communicator import Communicator
 from mwis.errors import InputError
 from mwis.formats.memory import instance_from_edges, reweighted
 from mwis.formats.options import InputOptions
+from mwis.formats.weighting import SCHEMES
 from mwis.graph.build import block_boundaries
 from mwis.graph.instance import Instance
-
-WEIGHT_SCHEMES = ("unit", "mod", "uniform")
 
 
 def is_path(value: object) -> bool:
@@ -59,7 +58,7 @@ def weights_for(graph: Numbered, weights: Any, options: InputOptions) -> tuple[A
     name = os.fsdecode(weights)
     if (values := graph.attribute(name)) is not None or graph.n == 0:
         return values, options
-    if name.partition(":")[0] not in WEIGHT_SCHEMES and not os.path.lexists(name):
+    if name.partition(":")[0] not in SCHEMES and not os.path.lexists(name):
         raise InputError(f"weights={name!r} is no vertex attribute, weight scheme or file")
     return None, replace(options, weights=name)
 

@@ -7,9 +7,10 @@ import numpy as np
 from mwis.algorithm import Options
 from mwis.check.checker import check
 from mwis.comm.transport import Transport
-from mwis.errors import InputError, MwisError
+from mwis.errors import InputError
 from mwis.files import PathName
 from mwis.formats.memory import instance_from_graph
+from mwis.formats.output import write_on_root
 from mwis.formats.solutions import read_solution, write_solution
 from mwis.formats.traces import Trace, read_trace, write_trace
 from mwis.formats.writers import write_metis
@@ -30,10 +31,7 @@ def reduce_positive(instance: Instance, options: Options, transport: Transport) 
     compile_entries(graph.comm.rank)
     graph.comm.barrier()
     options.clock.restart(options.time_limit)
-    positive = graph.owned_weights > 0
-    if graph.comm.any(not positive.all()):
-        graph = induced(graph, positive)
-    return Reduction(graph, options, transport)
+    return Reduction(induced(graph, graph.owned_weights > 0), options, transport)
 
 
 def write_kernel(
@@ -50,14 +48,7 @@ def write_kernel(
         reduction.size.offset,
         recipe_of(reduction, graph.n, positive_ids),
     )
-    failure = None
-    if comm.rank == 0:
-        try:
-            write_trace(trace, trace_path)
-        except MwisError as error:
-            failure = error
-    if (failure := comm.broadcast(failure)) is not None:
-        raise failure
+    write_on_root(comm, lambda: write_trace(trace, trace_path))
     write_metis(kernel, kernel_path)
 
 

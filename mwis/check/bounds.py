@@ -19,9 +19,7 @@ def upper_bound(graph: Graph, options: Options) -> int:
     """A weight that no independent set exceeds, found within the time limit. Collective."""
     seconds = DEFAULT_SECONDS if options.time_limit is None else options.time_limit
     clock = Clock(seconds)
-    positive = graph.owned_weights > 0
-    if graph.comm.any(not positive.all()):
-        graph = induced(graph, positive)
+    graph = induced(graph, graph.owned_weights > 0)
     steps = replace(with_rules(options), clock=Share(clock, REDUCTION_SHARE))
     reduction = Reductions(graph, steps, Asynchronous(options.buffer_size))
     prover = Prover(reduction.kernel())

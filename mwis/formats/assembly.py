@@ -5,7 +5,7 @@ import numpy as np
 from mwis.comm.communicator import Communicator
 from mwis.formats.contents import Contents, Weighting
 from mwis.formats.options import InputOptions
-from mwis.formats.weighting import parse_rule, place, weights_by_rule
+from mwis.formats.weighting import parse_scheme, place, weights_by_scheme
 from mwis.graph.build import with_weights
 from mwis.graph.instance import Instance, flags_at
 from mwis.graph.weights import LARGEST_TOTAL, Scale, decimals_of, to_integers, total_fits
@@ -19,7 +19,7 @@ def weight_file_of(
     comm: Communicator, options: InputOptions, warnings: list[str]
 ) -> Weighting | None:
     """The weights of the file that the options name, if they name one. Collective."""
-    if options.weights is None or parse_rule(options.weights):
+    if options.weights is None or parse_scheme(options.weights):
         return None
     from mwis.formats.weight_files import read_weight_file
 
@@ -37,8 +37,8 @@ def assemble(contents: Contents, format: str, options: InputOptions) -> Instance
     labels = contents.labels.for_blocks_of(graph)
 
     weights, originals, scale = own_weights, None, Scale()
-    if rule := parse_rule(options.weights):
-        weights = weights_by_rule(graph, labels, *rule)
+    if scheme := parse_scheme(options.weights):
+        weights = weights_by_scheme(graph, labels, *scheme)
     elif contents.weighting is not None:
         originals = place(graph, labels, contents.weighting, warnings)
     if originals is None and not total_fits(comm, weights):

@@ -27,10 +27,7 @@ def read(request: Request) -> Contents:
     names: list[Hashable] = []
     notes: list[str] = []
     edges, weights = np.empty((0, 2), np.int32), None
-    named = request.named_vertices
-    isolated = (
-        named if comm.any(isinstance(named, list)) else comm.gather(np.asarray(named)).tolist()
-    )
+    isolated = request.named_vertices_on_root()
     with agreeing(comm, source.name):
         if comm.rank == 0:
             graph = parse(source, request.format, notes)

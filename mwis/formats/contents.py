@@ -1,6 +1,7 @@
 """What every reader returns, and the two ways to get there: from lists and from edges."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,13 @@ class Request:
         """This rank's labels from the weight file, which exist even if no edge has them."""
         keys = self.weight_file.keys if self.weight_file else None
         return np.empty(0, np.int64) if keys is None else keys
+
+    def named_vertices_on_root(self) -> list[Any]:
+        """All of those, for a reader that works on rank 0. Collective."""
+        named = self.named_vertices
+        if self.comm.any(isinstance(named, list)):  # names, which rank 0 alone has read
+            return list(named)
+        return list(self.comm.gather(np.asarray(named)).tolist())
 
 
 @dataclass

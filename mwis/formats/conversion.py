@@ -9,20 +9,15 @@ import numpy as np
 from mwis.arrays import Int64Array
 from mwis.errors import InputError
 from mwis.files import STANDARD_STREAM, PathName, check_writable
+from mwis.formats.assembly import BARRED_WEIGHT
 from mwis.formats.compression import split_compression
-from mwis.formats.options import OUTPUT_FORMATS
+from mwis.formats.options import EXTENSIONS, OUTPUT_FORMATS
 from mwis.formats.output import write_in_rank_order
 from mwis.formats.solutions import BATCH, label_pieces
 from mwis.formats.writers import write_dimacs, write_edge_list, write_metis, write_parhip
 from mwis.graph.instance import Instance
 from mwis.graph.labels import Consecutive, as_integers
 
-EXTENSIONS = {
-    "metis": (".graph", ".metis", ".mgraph"),
-    "parhip": (".parhip", ".bgf"),
-    "dimacs": (".dimacs", ".clq", ".col", ".mis", ".mwvc", ".gph"),
-    "edgelist": (".edgelist", ".edges", ".el", ".txt"),
-}
 READ_ONLY_EXTENSIONS = (".b", ".csv", ".gml", ".gr", ".graphml", ".mtx", ".net", ".tsv")
 
 
@@ -108,6 +103,6 @@ def weight_lines(instance: Instance, ids: Int64Array, prefix: str) -> Iterator[b
             originals = instance.originals[batch].tolist()
             weights = [Decimal(f"{mantissa}e{exponent}") for mantissa, exponent, _ in originals]
         for barred in () if instance.barred is None else instance.barred[batch].nonzero()[0]:
-            weights[barred] = -1
+            weights[barred] = BARRED_WEIGHT
         pairs = zip(ids[batch].tolist(), weights, strict=True)
         yield "".join(f"{prefix}{vertex} {weight}\n" for vertex, weight in pairs).encode()

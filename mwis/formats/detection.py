@@ -5,14 +5,13 @@ from itertools import chain, islice
 
 from mwis.errors import InputError
 from mwis.formats.compression import split_compression
-from mwis.formats.options import InputOptions
+from mwis.formats.options import EXTENSIONS, InputOptions
 from mwis.formats.shares import Line, count_lines, leading_lines
 from mwis.formats.source import Source
 
 SAMPLE_LINES = 300
 WIDEST_SAMPLE = 64
 MOST_COMMENTS = 100_000
-METIS_EXTENSIONS = (".graph", ".metis", ".mgraph")
 # Each is tried at the start of the first line that is neither blank nor a comment.
 OPENINGS = {
     "graphml": rb"\s*<(\?xml|!--|!DOCTYPE graphml|graphml)",
@@ -59,7 +58,7 @@ def is_metis(source: Source, first: Line, body: list[Line]) -> bool:
     A damaged METIS file should still count as one, so that it is refused and not misread.
     """
     words, rows = first.words(), [line.words(WIDEST_SAMPLE) for line in body]
-    named_so = split_compression(source.name)[0].suffix.lower() in METIS_EXTENSIONS
+    named_so = split_compression(source.name)[0].suffix.lower() in EXTENSIONS["metis"]
     filled = [row for row in rows if row]
     odd_rows = sum(len(row) != len(words) for row in filled)
     widths = {len(row) for row in filled if b"".join(row[:WIDEST_SAMPLE]).isdigit()}

@@ -20,8 +20,8 @@ def read_header(source: Source, skipped_lines: int = 0) -> Header:
         words = line.words()
         if line.number <= skipped_lines or not words or words[0].startswith(b"c"):
             continue
-        valid = words[0] == b"p" and len(words) in (3, 4)
-        if valid and words[1] in OTHER_PROBLEMS:
+        well_formed = words[0] == b"p" and len(words) in (3, 4)
+        if well_formed and words[1] in OTHER_PROBLEMS:
             raise source.error(f"'{line}' is a DIMACS problem, but not a graph", line.number)
-        return Header(line, *counts_in(source, line, words[-2:] if valid else [b""], HEADER))
+        return Header(line, *counts_in(source, line, words[-2:], HEADER, well_formed))
     raise source.error(f"the file ends before {HEADER}")

@@ -9,8 +9,9 @@ from mwis.comm.communicator import SingleRank
 from mwis.formats.contents import Contents, Request, Weighting, contents_of_edges
 from mwis.formats.counted_edges import Header
 from mwis.formats.dimacs import read_header
+from mwis.formats.growing import Growing
 from mwis.formats.records import Dialect, parse_share
-from mwis.formats.shares import Growing, Share, counts_in, first_data_line
+from mwis.formats.shares import Share, counts_in, first_data_line
 from mwis.formats.source import Source, agreeing, on_root
 from mwis.graph.build import prefix_sums
 from mwis.graph.capacity import require_room

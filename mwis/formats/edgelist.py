@@ -8,6 +8,7 @@ from mwis.formats.edge_tables import EdgeTable, examine, title_warnings
 from mwis.formats.records import Dialect, read_records
 from mwis.formats.source import on_root
 from mwis.formats.tables import kernel_separator
+from mwis.graph.build import even_boundaries
 from mwis.graph.capacity import require_room
 from mwis.graph.labels import Ascending
 from mwis.graph.numbering import renumber
@@ -51,9 +52,8 @@ def ids_by_position(request: Request, ends: list[AnyArray]) -> Int64Array:
     lowest = comm.min(min(int(column.min(initial=count)) for column in ends))
     highest = comm.max(max(int(column.max(initial=0)) for column in ends))
     if (lowest == 0 and highest < count) or (lowest > 0 and highest == count):
-        return np.arange(count * comm.rank // comm.size, count * (comm.rank + 1) // comm.size) + (
-            lowest > 0
-        )
+        start, end = even_boundaries(count, comm.size)[comm.rank : comm.rank + 2]
+        return np.arange(start, end) + (lowest > 0)
     return np.empty(0, np.int64)
 
 

@@ -12,7 +12,7 @@ from mwis.formats.assembly import assemble, weight_file_of
 from mwis.formats.compression import MODULES, split_compression
 from mwis.formats.contents import Contents, Request
 from mwis.formats.detection import detect
-from mwis.formats.options import DEFAULTS, InputOptions
+from mwis.formats.options import DEFAULTS, VR_GRAPH, VR_WEIGHTS, InputOptions
 from mwis.formats.source import on_root, opened
 from mwis.graph.instance import Instance
 
@@ -31,7 +31,6 @@ READERS = {
     "gml": "attributed",
     "pajek": "attributed",
 }
-VR_GRAPH, VR_WEIGHTS = "conflict_graph.txt", "node_weights.txt"
 
 
 def load(

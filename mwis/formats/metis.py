@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from mwis.arrays import AnyArray, Bytes, Int32Array, Int64Array
 from mwis.comm.communicator import Communicator
 from mwis.errors import InputError
 from mwis.formats.contents import Contents, Request, Weighting, contents_of_lists
+from mwis.formats.growing import Growing
 from mwis.formats.scanning import (
     INVALID,
     NEWLINE,
@@ -21,15 +23,7 @@ from mwis.formats.scanning import (
     read_integer,
     skip_blanks,
 )
-from mwis.formats.shares import (
-    Growing,
-    Line,
-    Share,
-    count_lines,
-    counts_in,
-    first_data_line,
-    last_line,
-)
+from mwis.formats.shares import Line, Share, count_lines, counts_in, first_data_line, last_line
 from mwis.formats.source import Source, agreeing, on_root
 from mwis.graph.build import block_boundaries
 from mwis.graph.capacity import require_room
@@ -59,6 +53,11 @@ class Fault(IntEnum):
     BAD_WEIGHT = 2
     BAD_EDGE_WEIGHT = 3
     EXTRA_LINE = 4
+
+
+class Parsed(NamedTuple):
+    lists: Lists
+    weights: AnyArray  # Decimals only if some are not plain integers
 
 
 class Parser(Struct):
@@ -98,7 +97,7 @@ def read(request: Request) -> Contents:
 
 def parse_header(source: Source, line: Line) -> Header:
     words = line.words()
-    numbers = counts_in(source, line, words if 2 <= len(words) <= 4 else [b""], HEADER)
+    numbers = counts_in(source, line, words, HEADER, well_formed=2 <= len(words) <= 4)
     n, m, code, weights = [*numbers, 0, 0][:4]
     if not re.fullmatch("[01]{1,3}", str(code)):
         raise source.error(
@@ -130,7 +129,7 @@ def without_blank_end(source: Source) -> Source:
     return replace(source, size=source.size - len(tail) + len(tail.rstrip()))
 
 
-def parse_shares(comm: Communicator, share: Share, header: Header) -> tuple[Lists, AnyArray]:
+def parse_shares(comm: Communicator, share: Share, header: Header) -> Parsed:
     """A rank needs to know its first vertex only if it meets a fault or lines beyond the last.
 
     So all start as if at vertex 0, and those that turn out to need it parse again.
@@ -139,7 +138,7 @@ def parse_shares(comm: Communicator, share: Share, header: Header) -> tuple[List
     with agreeing(comm, share.source.name):
         try:
             parsed = parse_share(comm, share, header, 0)
-            lines = len(parsed[0].offsets) - 1
+            lines = len(parsed.lists.offsets) - 1
         except InputError as error:
             fault = error
             lines = count_vertex_lines(share) if share.source.splittable else 0
@@ -148,10 +147,10 @@ def parse_shares(comm: Communicator, share: Share, header: Header) -> tuple[List
         if fault is not None and first == 0:
             raise fault
         if parsed is not None and not (header.weights or header.sizes):
-            offsets = parsed[0].offsets
+            offsets = parsed.lists.offsets
             # Empty lists beyond the last vertex are only blank lines.
             if first + lines > header.n and offsets[header.n - first] == offsets[-1]:
-                parsed[0].offsets, lines = offsets[: header.n - first + 1], header.n - first
+                parsed.lists.offsets, lines = offsets[: header.n - first + 1], header.n - first
         if parsed is None or first + lines > header.n:
             del parsed
             parsed = parse_share(comm, share, header, first)
@@ -167,10 +166,7 @@ def count_vertex_lines(share: Share) -> int:
     return lines
 
 
-def parse_share(
-    comm: Communicator, share: Share, header: Header, first: int
-) -> tuple[Lists, AnyArray]:
-    """The weights are Decimals only if some are not plain integers."""
+def parse_share(comm: Communicator, share: Share, header: Header, first: int) -> Parsed:
     source = share.source
     room = min(1.0, 1.2 * share.fraction)
     offsets = Growing(source, np.int64, int(room * header.n) + 1)
@@ -199,7 +195,7 @@ def parse_share(
         if header.weights:
             extend_weights(weights, parser.weights[: parser.rows])
         vertex = parser.vertex
-    return Lists(comm, offsets.finish(), neighbours.finish()), weights.finish()
+    return Parsed(Lists(comm, offsets.finish(), neighbours.finish()), weights.finish())
 
 
 def extend_weights(weights: Growing, decimals: Decimals) -> None:

@@ -10,15 +10,16 @@ HEADER = "the Matrix Market line 'rows columns entries'"
 
 def read(request: Request) -> Contents:
     source = request.source
-    return read_counted_edges(request, on_root(request.comm, source.name, lambda: header(source)))
+    header = on_root(request.comm, source.name, lambda: read_header(source))
+    return read_counted_edges(request, header)
 
 
-def header(source: Source) -> Header:
+def read_header(source: Source) -> Header:
     if b"array" in source.head.partition(b"\n")[0].lower().split():
         raise source.error("a dense array is not a graph; save the matrix as a sparse one", 1)
     line = first_data_line(source, HEADER)
     words = line.words()
-    rows, columns, entries = counts_in(source, line, words if len(words) == 3 else [b""], HEADER)
+    rows, columns, entries = counts_in(source, line, words, HEADER, well_formed=len(words) == 3)
     if rows != columns:
         raise source.error(f"a graph's matrix is square, not {rows:,} by {columns:,}", line.number)
     return Header(line, rows, entries)

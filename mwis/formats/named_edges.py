@@ -28,8 +28,7 @@ def read(request: Request) -> Contents:
 def read_table(request: Request, table: EdgeTable) -> Contents:
     comm, source = request.comm, request.source
     warnings = title_warnings(source, table)
-    named = request.named_vertices
-    isolated = named if comm.any(isinstance(named, list)) else comm.gather(np.asarray(named))
+    isolated = request.named_vertices_on_root()
     names: list[str] = []
     ends: list[AnyArray] = [np.empty(0, np.int64), np.empty(0, np.int64)]
     with agreeing(comm, source.name):

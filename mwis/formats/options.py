@@ -3,7 +3,7 @@
 import codecs
 from dataclasses import dataclass
 
-from mwis.errors import InputError
+from mwis.errors import InputError, require_choice
 
 FORMATS = (
     "metis",
@@ -19,9 +19,17 @@ FORMATS = (
     "gml",
     "pajek",
 )
-OUTPUT_FORMATS = ("metis", "parhip", "dimacs", "edgelist")
+EXTENSIONS = {
+    "metis": (".graph", ".metis", ".mgraph"),
+    "parhip": (".parhip", ".bgf"),
+    "dimacs": (".dimacs", ".clq", ".col", ".mis", ".mwvc", ".gph"),
+    "edgelist": (".edgelist", ".edges", ".el", ".txt"),
+}
+OUTPUT_FORMATS = tuple(EXTENSIONS)
 SOLUTION_FORMATS = ("labels", "indicator")
 SELF_LOOP_POLICIES = ("drop", "exclude")
+# The files of a vehicle-routing folder.
+VR_GRAPH, VR_WEIGHTS = "conflict_graph.txt", "node_weights.txt"
 
 
 @dataclass(frozen=True)
@@ -37,12 +45,9 @@ class InputOptions:
     weight_attribute: str | None = None  # of the vertices, in GraphML and GML
 
     def __post_init__(self) -> None:
-        for name, value, allowed in (
-            ("format", self.format or FORMATS[0], FORMATS),
-            ("self-loops", self.self_loops, SELF_LOOP_POLICIES),
-        ):
-            if value not in allowed:
-                raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+        if self.format:
+            require_choice("format", self.format, FORMATS)
+        require_choice("self-loops", self.self_loops, SELF_LOOP_POLICIES)
         if self.encoding is not None:
             try:
                 "".encode(codecs.lookup(self.encoding).name)

@@ -1,6 +1,6 @@
 """Writing what all ranks hold into one file. Only rank 0 needs to see the file."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -10,25 +10,38 @@ from mwis.files import PathName
 from mwis.formats.compression import packed_write
 
 
+def write_on_root(
+    comm: Communicator, write: Callable[[], None], incoming: Iterable[bytes] = ()
+) -> None:
+    """Call `write` on rank 0, and raise its failure on every rank. Collective.
+
+    `incoming` is what `write` takes from all ranks. They are heard out after a failure too.
+    """
+    failure = None
+    if comm.rank == 0:
+        try:
+            write()
+        except MwisError as error:
+            failure = error
+    for _ in incoming if comm.size > 1 else ():
+        pass
+    if (failure := comm.broadcast(failure)) is not None:
+        raise failure
+
+
 def write_in_rank_order(
     comm: Communicator, path: PathName, sections: Iterable[Iterable[bytes]], header: bytes = b""
 ) -> None:
     """The header, then for each section every rank's pieces in turn. Atomic and collective."""
     pieces = (piece for section in sections for piece in pieces_on_root(comm, iter(section)))
-    failure = None
-    if comm.rank == 0:
-        try:
-            with packed_write(path) as stream:
-                stream.write(header)
-                for piece in pieces:
-                    stream.write(piece)
-        except MwisError as error:
-            failure = error
-    # After a failure too, the other ranks must be heard out.
-    for _ in pieces if comm.size > 1 else ():
-        pass
-    if (failure := comm.broadcast(failure)) is not None:
-        raise failure
+
+    def write() -> None:
+        with packed_write(path) as stream:
+            stream.write(header)
+            for piece in pieces:
+                stream.write(piece)
+
+    write_on_root(comm, write, pieces)
 
 
 def pieces_on_root(comm: Communicator, own: Iterator[bytes]) -> Iterator[bytes]:

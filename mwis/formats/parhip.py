@@ -9,7 +9,7 @@ import numpy as np
 
 from mwis.arrays import AnyArray, Int32Array, Int64Array
 from mwis.formats.contents import Contents, Request, contents_of_lists
-from mwis.formats.shares import Growing
+from mwis.formats.growing import Growing
 from mwis.formats.source import Source, agreeing, on_root
 from mwis.graph.build import even_boundaries
 from mwis.graph.capacity import require_room
@@ -51,9 +51,9 @@ class Layout:
 
     @property
     def size(self) -> int:
-        size = self.weights_start + self.weighted * self.n * self.width(
-            Version.SHORT_VERTEX_WEIGHTS
-        )
+        size = self.weights_start
+        if self.weighted:
+            size += self.n * self.width(Version.SHORT_VERTEX_WEIGHTS)
         if not self.version & Version.NO_EDGE_WEIGHTS:
             size += self.arcs * self.width(Version.SHORT_EDGE_WEIGHTS)
         return size

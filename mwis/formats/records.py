@@ -8,6 +8,7 @@ import numpy as np
 from mwis.arrays import AnyArray, Bytes, Int64Array
 from mwis.comm.communicator import Communicator
 from mwis.errors import InputError
+from mwis.formats.growing import Growing
 from mwis.formats.scanning import (
     HASH,
     INVALID,
@@ -21,7 +22,7 @@ from mwis.formats.scanning import (
     read_integer,
     skip_blanks,
 )
-from mwis.formats.shares import Growing, Share
+from mwis.formats.shares import Share
 from mwis.formats.source import Source, agreeing
 from mwis.graph.capacity import MOST_VERTICES
 from mwis.graph.labels import is_integer

@@ -1,19 +1,15 @@
 """Reading text in parallel: rank 0 reads the header, then each rank its share of the lines."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
 
-from mwis.arrays import AnyArray, Bytes
+from mwis.arrays import Bytes
 from mwis.comm.communicator import Communicator
 from mwis.errors import InputError
 from mwis.formats.source import HEAD_BYTES, Source, on_root
-from mwis.graph.capacity import require_bytes
 from mwis.graph.labels import excerpt
-from mwis.graph.lists import shortened
 
 MOST_HEADER_LINES = 200_000
 COMMENT_MARKS = (b"%", b"#")
@@ -57,9 +53,11 @@ def first_data_line(source: Source, expected: str) -> Line:
     raise source.error(f"the file ends before {expected}")
 
 
-def counts_in(source: Source, line: Line, words: list[bytes], expected: str) -> list[int]:
-    """The whole numbers of a header."""
-    if not all(word.isdigit() and len(word) <= 30 for word in words):
+def counts_in(
+    source: Source, line: Line, words: list[bytes], expected: str, well_formed: bool = True
+) -> list[int]:
+    """The whole numbers of a header, whose shape the caller has judged."""
+    if not (well_formed and all(word.isdigit() and len(word) <= 30 for word in words)):
         raise source.error(f"expected {expected}, found '{line}'", line.number)
     return [int(word) for word in words]
 
@@ -125,32 +123,3 @@ class Share:
         """An error at a position of the current chunk."""
         earlier = sum(map(count_lines, self.source.blocks(0, self.start))) + self._lines_done
         return self.source.error(cause, earlier + self._chunk.count(b"\n", 0, at) + 1)
-
-
-class Growing:
-    """An array that is appended to, for as long as memory lasts."""
-
-    def __init__(self, source: Source, dtype: DTypeLike, expected: int = 0) -> None:
-        self._source = source
-        self._array = np.empty(expected, dtype)
-        self.length = 0
-
-    def extend(self, values: AnyArray) -> None:
-        end = self.length + len(values)
-        if end > len(self._array):
-            # What has been read is needed at least once more, to build the graph.
-            require_bytes(2 * end * self._array.itemsize, self._source.note("its content"))
-            self._array.resize(end + end // 8, refcheck=False)
-        self._array[self.length : end] = values
-        self.length = end
-
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        return self._array.dtype
-
-    def convert(self, conversion: Callable[[AnyArray], AnyArray]) -> None:
-        self._array = conversion(self._array[: self.length])
-
-    def finish(self) -> AnyArray:
-        array, self._array = self._array, np.empty(0, self._array.dtype)
-        return shortened(array, self.length)

@@ -92,7 +92,7 @@ class Source:
             if cut := block.rfind(b"\n") + 1:
                 yield b"".join([*pending, memoryview(block)[:cut]])
                 pending = []
-            elif len(pending) & len(pending) - 1 == 0:
+            elif len(pending).bit_count() == 1:  # each time that the line has doubled
                 needed = sum(map(len, pending)) * BYTES_PER_LINE_BYTE
                 require_bytes(needed, self.note("one of its lines"))
             pending.append(block[cut:])

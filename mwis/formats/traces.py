@@ -6,7 +6,7 @@ It holds the input graph too, so that the lifted set can be made maximal and che
 import json
 import zipfile
 import zlib
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -113,8 +113,13 @@ def trace_in(archive: zipfile.ZipFile, path: PathName) -> Trace:
             f"to {VERSION}; upgrade mwis"
         )
     flags, source, kernel = vector("flags", np.bool_), graph("graph"), graph("kernel")
-    indices = [vector(field.name, np.int32, len(flags)) for field in fields(Recipe)[1:4]]
-    recipe = Recipe(flags, indices[0], indices[1], indices[2], vector("values", np.bool_))
+    recipe = Recipe(
+        flags=flags,
+        kernel_flags=vector("kernel_flags", np.int32, len(flags)),
+        sources=vector("sources", np.int32, len(flags)),
+        targets=vector("targets", np.int32, len(flags)),
+        values=vector("values", np.bool_),
+    )
     labels = vector("labels", np.int64) if header["names"] is None else list(header["names"])
     require(len(flags) >= source.n == len(labels) and len(recipe.kernel_flags) == kernel.n, "flags")
     require(len(recipe.sources) == len(recipe.targets) == len(recipe.values), "values")

@@ -10,10 +10,11 @@ HEADER = "the line 'n m'"
 
 def read(request: Request) -> Contents:
     source = request.source
-    return read_counted_edges(request, on_root(request.comm, source.name, lambda: header(source)))
+    header = on_root(request.comm, source.name, lambda: read_header(source))
+    return read_counted_edges(request, header)
 
 
-def header(source: Source) -> Header:
+def read_header(source: Source) -> Header:
     line = first_data_line(source, HEADER)
     words = line.words()
-    return Header(line, *counts_in(source, line, words if len(words) == 2 else [b""], HEADER))
+    return Header(line, *counts_in(source, line, words, HEADER, well_formed=len(words) == 2))

@@ -1,4 +1,4 @@
-"""Giving every vertex its weight: by a rule such as mod:200, or from what a file lists."""
+"""Giving every vertex its weight: by a scheme such as mod:200, or from what a file lists."""
 
 import re
 
@@ -14,13 +14,14 @@ from mwis.graph.labels import UNKNOWN, Ascending, Consecutive, Labels, as_intege
 from mwis.graph.partitioned import Graph
 from mwis.graph.weights import DECIMAL, LARGEST_EXPONENT, LARGEST_TOTAL, Decimals, Flaw
 
-RULES = "unit, mod:K with K >= 1, uniform:LOW:HIGH[:SEED] with LOW <= HIGH, or a file"
+SCHEMES = ("unit", "mod", "uniform")
+ACCEPTED = "unit, mod:K with K >= 1, uniform:LOW:HIGH[:SEED] with LOW <= HIGH, or a file"
 
 
-def parse_rule(spec: str | None) -> tuple[str, list[int]] | None:
-    """The name and numbers of a rule; None for what may be a file."""
+def parse_scheme(spec: str | None) -> tuple[str, list[int]] | None:
+    """The name and numbers of a scheme; None for what may be a file."""
     name, *words = (spec or "").split(":")
-    if name not in ("unit", "mod", "uniform"):
+    if name not in SCHEMES:
         return None
     numbers = [int(word) for word in words if re.fullmatch("-?[0-9]{1,19}", word)]
     if len(numbers) == len(words) and all(abs(number) <= LARGEST_TOTAL for number in numbers):
@@ -31,10 +32,10 @@ def parse_rule(spec: str | None) -> tuple[str, list[int]] | None:
                 return name, numbers
             case "uniform", [low, high, *seed] if low <= high and len(seed) <= 1:
                 return name, [low, high, sum(seed)]
-    raise InputError(f"weights must be {RULES}, not {spec!r}")
+    raise InputError(f"weights must be {ACCEPTED}, not {spec!r}")
 
 
-def weights_by_rule(graph: Graph, labels: Labels, name: str, numbers: list[int]) -> Int64Array:
+def weights_by_scheme(graph: Graph, labels: Labels, name: str, numbers: list[int]) -> Int64Array:
     if name == "unit":
         return np.ones(graph.owned, np.int64)
     if name == "mod":

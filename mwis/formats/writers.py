@@ -50,7 +50,8 @@ def write_parhip(graph: Graph, path: PathName, weighted: bool = True) -> None:
     version = Version.NO_EDGE_WEIGHTS | (0 if weighted else Version.NO_VERTEX_WEIGHTS)
     start = Layout(version, graph.n, 2 * graph.m).neighbours_start
     arcs_before = block_boundaries(comm, len(graph.neighbours))[comm.rank]
-    offsets = start + 8 * (arcs_before + graph.offsets[comm.rank > 0 :])
+    # A block's first offset is the last one of the block before.
+    offsets = start + 8 * (arcs_before + graph.offsets[1 if comm.rank else 0 :])
     starts = range(0, len(graph.neighbours), BATCH)
     sections = [
         [offsets.astype("<u8").tobytes()],

@@ -15,6 +15,7 @@ from scipy.optimize import LinearConstraint, milp
 from mwis.algorithm import Options
 from mwis.comm.simulated import simulate
 from mwis.comm.transport import Asynchronous, Synchronous
+from mwis.errors import RunError
 from mwis.formats.memory import instance_from_graph
 from mwis.kernel_files import lift_file, reduce_positive, write_kernel
 from mwis.reduce import reduction
@@ -194,3 +195,15 @@ def test_a_trace_of_format_version_1_still_lifts(tmp_path):
     weight = invoke("lift", *files).json["weight"]
     sample = read_graph(VERSION_1 / "graph")
     assert weight == sample.weight_of(highs(sample))
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_trace_that_cannot_be_written_stops_every_rank_before_the_kernel(tmp_path):
+    def program(comm):
+        instance = instance_from_graph(tangle().graph(comm))
+        reduced = reduce_positive(instance, Options(), Synchronous())
+        with pytest.raises(RunError, match="No space left"):
+            write_kernel(instance, reduced, tmp_path / "kernel", "/dev/full")
+
+    simulate(3, program)
+    assert list(tmp_path.iterdir()) == []
