@@ -3,7 +3,7 @@
 import numpy as np
 
 from mwis.arrays import BoolArray, Int32Array, Int64Array
-from mwis.exact.branching import Search
+from mwis.exact.state import Search
 from mwis.exact.turns import COMPONENT, Turns, take_turns
 from mwis.exact.undoable import UndoableGraph
 from mwis.graph.components import breadth_first

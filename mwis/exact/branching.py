@@ -7,129 +7,29 @@ its own, whose `best` is what the part must beat for the branch to pay. Small or
 the bitset search instead.
 """
 
-from enum import IntEnum
-from typing import Annotated, Self
-
-import numpy as np
-
-from mwis.arrays import NONE, AnyArray, Int32Array
-from mwis.exact.bitset import LARGEST_BITSET, BitsetSearch, advance_bitset, start_bitset
+from mwis.arrays import NONE
+from mwis.exact.bitset import advance_bitset, start_bitset
+from mwis.exact.pivots import choose_pivot, suits_bitsets
 from mwis.exact.relaxation import (
     COOLING,
     HOT,
     PRICE_LIMIT,
-    Relaxation,
     advance_stage,
-    has_room,
     inherit_cliques,
     to_weight,
 )
-from mwis.exact.rules import Rules, confine, include, lift, reduce_next
-from mwis.exact.undoable import UndoableGraph, around, between, remove, undo, with_room
-from mwis.jit import Status, Struct, kernel, span
+from mwis.exact.rules import confine, include, lift, reduce_next
+from mwis.exact.splitting import split
+from mwis.exact.state import Phase, Search, can_step
+from mwis.exact.undoable import between, remove, undo
+from mwis.jit import Status, kernel, span
 
-# Parts of up to this many vertices go to the bitset search. So do those of at least this density,
-# if the relaxation takes less than this of a typical vertex and misses pruning by this factor.
-SMALL = 64
-DENSE, VAGUE, WEAK = 0.08, 0.5, 1.08
 # Temperatures, as fractions of the mean weight. A relaxation always cools down to the first, and
 # further while this many stages like the last would prune the branch.
 WARM, COLDEST = 0.03, 0.003
 PATIENCE = 4
 # Removals and reductions start another round of removals if they leave at most this share.
 SHRUNK = 0.9
-
-
-class Phase(IntEnum):
-    BRANCH = 0
-    REDUCE = 1
-    RELAX = 2
-    SPLIT = 3
-    PARTS = 4
-    BITSET = 5
-    FINISHED = 6
-
-
-FRAME = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "low",  # its range of the graph's order
-            "high",
-            "pivot",
-            "phase",
-            "branches_left",
-            "best",
-            "found",  # whether `best` is the weight of the set that it has saved
-            "total",  # the branch's offset, plus each part's optimum or else its bound
-            "first_clique",  # from here on, where each stack ended when the frame began
-            "first_member",
-            "first_part",
-            "first_saved",
-            "first_step",
-            "trail_end",
-            "pool_end",
-        )
-    ]
-)
-PART = np.dtype([(name, np.int64) for name in ("low", "high", "bound")])
-
-
-class Search(Struct):
-    graph: UndoableGraph
-    rules: Rules
-    lp: Relaxation
-    bitset: BitsetSearch
-    frames: Annotated[AnyArray, FRAME]
-    depth: int = NONE
-    parts: Annotated[AnyArray, PART]  # a stack: each frame's unsolved parts, the current on top
-    part_end: int = 0
-    saved: Int32Array  # a stack: each frame's best set
-    saved_end: int = 0
-    reordered: Int32Array
-    size: int = 0  # the component's vertices plus arcs
-    small: int = SMALL
-    nodes: int = 0
-    # Of the top frame's relaxation:
-    mean_weight: float = 0.0  # in units
-    previous_total: int = 0
-    relaxed_count: int = 0  # live vertices when it last began; 0 if it has no certificate
-    last_stage: bool = False
-
-    @classmethod
-    def of(cls, graph: UndoableGraph, largest: int) -> Self:
-        """For components of up to `largest` vertices."""
-        return cls(
-            graph=graph,
-            rules=Rules.of(graph, largest),
-            lp=Relaxation.of(graph, largest),
-            bitset=BitsetSearch.of(graph, largest),
-            frames=np.zeros(largest + 2, FRAME),
-            parts=np.empty(2 * largest + 1, PART),
-            saved=np.empty(0, np.int32),
-            reordered=np.empty(largest, np.int32),
-        )
-
-    def make_room(self) -> None:
-        graph = self.graph
-        wanted = 4 * self.size + graph.pool_end - int(self.frames[0]["pool_end"])
-        graph.pool = with_room(graph.pool, graph.pool_end, wanted)
-        graph.trail = with_room(graph.trail, graph.trail_end, wanted)
-        self.saved = with_room(self.saved, self.saved_end, self.size)
-        self.lp.make_room()
-
-
-@kernel
-def can_step(search: Search) -> bool:
-    """Whether the stacks have room for a change to every live vertex and arc."""
-    graph, lp = search.graph, search.lp
-    wanted = 4 * search.size + graph.pool_end - search.frames[0].pool_end
-    return bool(
-        graph.pool_end + wanted <= len(graph.pool)
-        and graph.trail_end + wanted <= len(graph.trail)
-        and search.saved_end + search.size <= len(search.saved)
-        and has_room(lp, lp.end, lp.member_end)
-    )
 
 
 @kernel
@@ -231,107 +131,6 @@ def after_stage(search: Search) -> None:
         if graph.vertex[v].weight > 0 and to_weight(lp, lp.total + lp.excess[v]) <= wanted:
             remove(graph, v)
     frame.phase = Phase.REDUCE if graph.changed_end > 0 else Phase.SPLIT
-
-
-@kernel
-def collect_part(search: Search, root: int, start: int, mark: int) -> int:
-    """Mark the root's component, list it in `reordered` from `start`, and return its end."""
-    graph, found = search.graph, search.reordered
-    graph.vertex[root].mark = mark
-    found[start] = root
-    end = start + 1
-    while start < end:
-        for u in around(graph, found[start]):
-            if graph.vertex[u].mark != mark:
-                graph.vertex[u].mark = mark
-                found[end] = u
-                end += 1
-        start += 1
-    return end
-
-
-@kernel
-def push_part(search: Search, start: int, end: int) -> None:
-    """Bound the part reordered[start:end], and stack it below the smaller ones."""
-    frame, lp = search.frames[search.depth], search.lp
-    vertices = span(search.reordered, start, end - start)
-    relaxed = search.relaxed_count > 0
-    bound = units = 0
-    for v in vertices:
-        bound += search.graph.vertex[v].weight
-        units += lp.portions[v] if relaxed else 0
-    place = search.part_end
-    search.part_end += 1
-    if end - start > search.small:
-        while place > frame.first_part:
-            above = search.parts[place - 1]
-            if above.high - above.low >= end - start:
-                break
-            search.parts[place] = above
-            place -= 1
-    part = search.parts[place]
-    part.low = frame.low + start
-    part.high = frame.low + end
-    part.bound = min(bound, to_weight(lp, units)) if relaxed else bound
-    frame.total += part.bound
-
-
-@kernel
-def split(search: Search) -> None:
-    """Sort the frame's vertices into parts, with the removed ones last."""
-    frame, graph = search.frames[search.depth], search.graph
-    frame.phase = Phase.PARTS
-    frame.total = search.rules.offset
-    vertices = between(graph, frame.low, frame.high)
-    graph.last_mark += 1
-    start, first_removed = 0, len(vertices)
-    for v in vertices:
-        graph.vertex[v].chosen = False
-        if graph.vertex[v].weight == 0:
-            first_removed -= 1
-            search.reordered[first_removed] = v
-        elif graph.vertex[v].mark != graph.last_mark:
-            end = collect_part(search, v, start, graph.last_mark)
-            push_part(search, start, end)
-            start = end
-    for i in range(len(vertices)):
-        vertices[i] = search.reordered[i]
-
-
-@kernel
-def doubt(fraction: float) -> float:
-    return max(fraction * (1 - fraction), 0.0) + 0.01
-
-
-@kernel
-def choose_pivot(search: Search, low: int, high: int) -> int:
-    """The vertex around which the relaxation is least decided."""
-    graph, fractions = search.graph, search.lp.fractions
-    pivot, highest = NONE, -1.0
-    for v in between(graph, low, high):
-        score = 0.0
-        for u in around(graph, v):
-            score += graph.vertex[u].weight * doubt(fractions[u])
-        score *= doubt(fractions[v]) * graph.vertex[v].degree
-        if score > highest:
-            pivot, highest = v, score
-    return pivot
-
-
-@kernel
-def suits_bitsets(search: Search, low: int, high: int, bound: int, best: int) -> bool:
-    """Whether the part is small, or else dense with a relaxation that tells little."""
-    n = high - low
-    if n <= search.small:
-        return True
-    arcs, taken, decided = 0, 0.0, 0.0
-    for v in between(search.graph, low, high):
-        fraction = min(search.lp.fractions[v], 1.0)
-        arcs += search.graph.vertex[v].degree
-        taken += fraction
-        decided += fraction * fraction
-    vague = decided < VAGUE * taken and bound > WEAK * best
-    return vague and n <= LARGEST_BITSET and arcs >= DENSE * n * n
 
 
 @kernel

@@ -13,8 +13,9 @@ from typing import Annotated
 import numpy as np
 
 from mwis.arrays import NONE, AnyArray, BoolArray
-from mwis.exact.branching import Search, abandon, advance_search, push_frame, raise_best
+from mwis.exact.branching import abandon, advance_search, push_frame, raise_best
 from mwis.exact.relaxation import shift_for
+from mwis.exact.state import Search
 from mwis.exact.undoable import between, flag_changed
 from mwis.jit import Status, Struct, entry, kernel
 
