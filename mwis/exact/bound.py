@@ -33,7 +33,8 @@ class CliqueBound:
     """For positive weights. All is collective, and repeats exactly."""
 
     def __init__(self, graph: Graph) -> None:
-        self._graph, self._route = graph, _ = redistribute(graph, compact_owners(graph))
+        graph, self._route = redistribute(graph, compact_owners(graph))
+        self._graph = graph
         self.value = graph.comm.sum(int(graph.owned_weights.sum()))
         self.shift = shift = PRECISION - self.value.bit_length()  # a unit is 2^-shift
         weights = graph.owned_weights

@@ -13,7 +13,7 @@ from mwis.arrays import NONE, Int32Array, Int64Array
 from mwis.exact.batch import Batch
 from mwis.exact.relaxation import Relaxation, members_of
 from mwis.exact.undoable import UndoableGraph, around
-from mwis.graph.build import prefix_sums
+from mwis.graph.build import prefix_sums, sums_by
 from mwis.jit import entry
 
 # Clusters are solved in groups of about this many clique members, to bound time and memory.
@@ -125,8 +125,8 @@ def copies_of_members(
     before = prefix_sums(sizes)
     members = lp.members[np.repeat(cliques["start"] - before[:-1], sizes) + np.arange(before[-1])]
     keys, copies = np.unique(np.repeat(clusters, sizes) << 32 | members, return_inverse=True)
-    originals, covers = keys & 0xFFFFFFFF, np.zeros(len(keys), np.int64)
-    np.add.at(covers, copies, np.repeat(cliques["certified"], sizes))
+    originals = keys & 0xFFFFFFFF
+    covers = sums_by(copies, np.repeat(cliques["certified"], sizes), len(keys))
 
     # Where the prices cover more than the weight, the copies give up the surplus in proportion.
     # The margin is far above the rounding error, so together they never give up more.

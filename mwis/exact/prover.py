@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from mwis.algorithm import Clock
-from mwis.arrays import BoolArray, Int32Array, Int64Array
+from mwis.arrays import NONE, BoolArray, Int32Array, Int64Array
 from mwis.exact.batch import Batch
 from mwis.exact.bound import STEP, CliqueBound
 from mwis.graph.components import component_labels, spread_components
@@ -45,8 +45,8 @@ class Prover:
     def __init__(self, graph: Graph, largest: int = LARGEST_COMPONENT) -> None:
         self._comm = comm = graph.comm
         ranks = spread_components(graph, component_labels(graph), largest)
-        self._graph, self._route = redistribute(graph, np.where(ranks < 0, comm.rank, ranks))
-        self._whole = self._route.forth(ranks >= 0)
+        self._graph, self._route = redistribute(graph, np.where(ranks == NONE, comm.rank, ranks))
+        self._whole = self._route.forth(ranks != NONE)
         held = induced(self._graph, self._whole)
         self._batch = Batch(held.offsets, held.neighbours, held.owned_weights)
         self._chosen = np.zeros(self._graph.owned, np.bool_)

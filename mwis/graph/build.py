@@ -1,4 +1,7 @@
-"""Making a partitioned graph from adjacency lists or from edges. All functions are collective."""
+"""Making a partitioned graph from adjacency lists or from edges.
+
+Whatever takes a communicator or a graph is collective.
+"""
 
 from bisect import bisect_left
 from dataclasses import replace
@@ -16,6 +19,13 @@ def prefix_sums(counts: AnyArray) -> Int64Array:
     """0, then the running totals."""
     sums = np.zeros(len(counts) + 1, np.int64)
     np.cumsum(counts, out=sums[1:])
+    return sums
+
+
+def sums_by(places: AnyArray, values: AnyArray, count: int) -> Int64Array:
+    """For each of `count` places, the sum of its values: np.bincount, but exact."""
+    sums = np.zeros(count, np.int64)
+    np.add.at(sums, places, values)
     return sums
 
 

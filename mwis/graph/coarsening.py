@@ -11,7 +11,7 @@ import numpy as np
 
 from mwis.arrays import AnyArray, Int32Array, Int64Array
 from mwis.comm.routing import Route, deliver
-from mwis.graph.build import block_boundaries, from_adjacency, prefix_sums
+from mwis.graph.build import block_boundaries, from_adjacency, prefix_sums, sums_by
 from mwis.graph.partitioned import Graph
 from mwis.jit import entry
 
@@ -53,12 +53,6 @@ def choose_labels(
                 best, strongest = label, pull[label]
             pull[label] = 0
         choices[i] = best
-
-
-def sums_by(places: AnyArray, values: AnyArray, count: int) -> Int64Array:
-    sums = np.zeros(count, np.int64)
-    np.add.at(sums, places, values)
-    return sums
 
 
 def strongest_labels(

@@ -6,9 +6,9 @@ pointer jumping (Shiloach and Vishkin), which takes few rounds however long a co
 
 import numpy as np
 
-from mwis.arrays import BoolArray, Int32Array, Int64Array
+from mwis.arrays import NONE, BoolArray, Int32Array, Int64Array
 from mwis.comm.routing import Route, deliver
-from mwis.graph.build import block_boundaries
+from mwis.graph.build import block_boundaries, sums_by
 from mwis.graph.partitioned import Graph
 from mwis.jit import entry, span
 
@@ -109,12 +109,10 @@ def look_up(graph: Graph, values: Int64Array, ids: Int64Array) -> Int64Array:
 
 def totals_at_roots(graph: Graph, labels: Int64Array, values: Int64Array) -> Int64Array:
     """Each component's sum of the values, at its smallest vertex; zero elsewhere. Collective."""
-    totals = np.zeros(graph.owned, np.int64)
     near = labels >= graph.first
-    np.add.at(totals, labels[near] - graph.first, values[near])
+    totals = sums_by(labels[near] - graph.first, values[near], graph.owned)
     distinct, places = np.unique(labels[~near], return_inverse=True)
-    sums = np.zeros(len(distinct), np.int64)
-    np.add.at(sums, places, values[~near])
+    sums = sums_by(places, values[~near], len(distinct))
     rows = deliver(graph.comm, graph.owners(distinct), np.column_stack([distinct, sums]))
     np.add.at(totals, rows[:, 0] - graph.first, rows[:, 1])
     return totals
@@ -129,14 +127,14 @@ def from_roots(graph: Graph, labels: Int64Array, values: Int64Array) -> Int64Arr
 
 
 def spread_components(graph: Graph, labels: Int64Array, largest: int) -> Int64Array:
-    """A rank for each owned vertex that keeps components whole, or -1 in those too large.
+    """A rank for each owned vertex that keeps components whole, or NONE in those too large.
 
     A size counts vertices and arcs. Small components fill the ranks evenly in their order, so most
     stay where they are; those that could be hard are dealt round by size. Collective.
     """
     comm = graph.comm
     sizes = totals_at_roots(graph, labels, graph.degrees() + 1)
-    ranks = np.full(graph.owned, -1, np.int64)
+    ranks = np.full(graph.owned, NONE, np.int64)
     fitting = np.flatnonzero((sizes > 0) & (sizes <= largest))
     small, large = fitting[sizes[fitting] <= SMALL_SIZE], fitting[sizes[fitting] > SMALL_SIZE]
 

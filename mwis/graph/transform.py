@@ -85,14 +85,10 @@ def redistribute(graph: Graph, owners: AnyArray) -> tuple[Graph, Route]:
         return graph, route
     weights = route.forth(graph.owned_weights)
     first = block_boundaries(comm, len(weights))[comm.rank]
-    narrow = graph.n <= np.iinfo(np.int32).max
-    new_ids = np.arange(first, first + len(weights), dtype=np.int32 if narrow else np.int64)
-    new_ids = graph.with_ghosts(route.back(new_ids))
+    new_ids = graph.with_ghosts(route.back(np.arange(first, first + len(weights), dtype=np.int32)))
     order, counts = group_by_rank(owners, comm.size)
-    names = new_ids.astype(np.int32) if narrow else np.arange(len(new_ids), dtype=np.int32)
-    offsets, lists = renamed_lists(graph.offsets, graph.neighbours, order, names)
-    arc_counts = np.diff(offsets[prefix_sums(counts)])
-    lists, _ = comm.exchange(lists if narrow else new_ids[lists], arc_counts)
+    offsets, lists = renamed_lists(graph.offsets, graph.neighbours, order, new_ids)
+    lists, _ = comm.exchange(lists, np.diff(offsets[prefix_sums(counts)]))
     degrees, _ = comm.exchange(np.diff(offsets), counts)
     return from_adjacency(comm, prefix_sums(degrees), lists, weights), route
 
