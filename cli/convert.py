@@ -11,7 +11,7 @@ from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.comm.job import Rank
 from mwis.files import STANDARD_STREAM, check_writable
 from mwis.formats.options import OUTPUT_FORMATS, InputOptions
-from mwis.text import counted, printable
+from mwis.text import printable, size_of
 
 
 @click.command()
@@ -40,7 +40,7 @@ def show_written(target: str, n: int, m: int, notes: list[str]) -> None:
     for note in notes:
         warn(note)
     if target != STANDARD_STREAM:
-        click.echo(printable(f"{target}: {counted(n, 'vertex', 'vertices')}, {counted(m, 'edge')}"))
+        click.echo(printable(f"{target}: {size_of(n, m)}"))
 
 
 def rewrite(

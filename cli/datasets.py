@@ -7,6 +7,7 @@ import click
 
 from mwis.cli.output import json_option, print_facts, print_json
 from mwis.datasets.catalogue import Entry, entries, find
+from mwis.text import size_of
 
 
 @click.group()
@@ -21,7 +22,7 @@ def list_all(as_json: bool) -> None:
     if as_json:
         print_json({"datasets": [facts_of(entry) for entry in entries().values()]})
         return
-    from mwis.cli.report import print_titled
+    from mwis.cli.tables import print_titled
     from mwis.compare.markup import Number, Table, Value
 
     rows: list[list[Value]] = [
@@ -49,7 +50,7 @@ def show(name: str, as_json: bool) -> None:
         print_json(facts_of(entry))
         return
     weights = "weighted" if entry.weighted else "unweighted"
-    facts = [("graph", f"{entry.n:,} vertices, {entry.m:,} edges, {weights}")]
+    facts = [("graph", f"{size_of(entry.n, entry.m)}, {weights}")]
     if entry.value is not None:
         kind = "optimum" if entry.optimal else "best known"
         facts += [(kind, f"{entry.value:,}"), ("according to", entry.value_source or "")]

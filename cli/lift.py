@@ -6,13 +6,11 @@ import click
 
 from mwis.cli import options as shared
 from mwis.cli.output import json_option, print_facts, print_json, warn
-from mwis.cli.paths import check_output
+from mwis.cli.paths import check_json_fits, check_output
 from mwis.cli.summary import number
-from mwis.errors import InputError
 from mwis.files import STANDARD_STREAM
+from mwis.report import SCHEMA
 from mwis.text import counted
-
-SCHEMA = 1
 
 
 @click.command()
@@ -35,8 +33,7 @@ def lift(
     KERNEL_SOLUTION lists kernel vertices, numbered from 1, or has a 0 or 1 for each. The
     lifted set is made maximal and checked. Neither the graph's file nor MPI is needed.
     """
-    if output == STANDARD_STREAM and as_json:
-        raise InputError("-o - and --json both need standard output; write the set to a file")
+    check_json_fits(output, as_json)
     check_output(output, (trace, kernel_solution))
     from mwis.kernel_files import lift_file
 

@@ -41,8 +41,7 @@ class LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
         if name not in COMMANDS:
             return None
-        module = import_module(f"mwis.cli.{name}")
-        command: click.Command = getattr(module, "command", None) or getattr(module, name)
+        command: click.Command = getattr(import_module(f"mwis.cli.{name}"), name)
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -1,5 +1,8 @@
 """Options that several commands share. Those that concern the graph file are in `inputs`."""
 
+from collections.abc import Callable
+from typing import Any
+
 import click
 
 from mwis.algorithm import PARTITION_SCHEMES, RULE_SETS, Options
@@ -7,13 +10,6 @@ from mwis.formats.options import SOLUTION_FORMATS
 
 seed_option = click.option(
     "--seed", type=int, default=Options.seed, show_default=True, help="Seed of all random choices."
-)
-time_limit_option = click.option(
-    "--time-limit",
-    type=float,
-    metavar="SECONDS",
-    help="Bound on the solving, without loading and compiling.  [default: 10 for anytime "
-    "searches, else none]",
 )
 rules_option = click.option(
     "--rules", type=click.Choice(RULE_SETS), help="Reduction rules.  [default: the algorithm's own]"
@@ -45,3 +41,12 @@ solution_format_option = click.option(
     type=click.Choice(SOLUTION_FORMATS),
     help="How to read the solution file.  [default: by content]",
 )
+
+
+def time_limit_option(default: str) -> Callable[[Any], Any]:
+    return click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help=f"Bound on the solving, without loading and compiling.  [default: {default}]",
+    )

@@ -16,7 +16,6 @@ from mwis.text import printable
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.table import Table
-    from rich.text import Text
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
@@ -46,7 +45,7 @@ def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
 
 
-def print_facts(title: str, facts: Iterable[tuple[str, str | Text]]) -> None:
+def print_facts(title: str, facts: Iterable[tuple[str, str]]) -> None:
     """A title over a column of names and a column of values."""
     from rich.table import Table
 
@@ -54,7 +53,7 @@ def print_facts(title: str, facts: Iterable[tuple[str, str | Text]]) -> None:
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
     for name, value in facts:
-        table.add_row(name, printable(value) if isinstance(value, str) else value)
+        table.add_row(name, printable(value))
     console().print(printable(title), style="bold")
     print_table(table)
 

@@ -14,3 +14,8 @@ def check_output(path: str, others: Iterable[str | None]) -> None:
         return
     if any(other and Path(other).resolve() == Path(path).resolve() for other in others):
         raise InputError(f"cannot write {path}: this command needs it as an input or other output")
+
+
+def check_json_fits(path: str | None, as_json: bool) -> None:
+    if path == STANDARD_STREAM and as_json:
+        raise InputError("-o - and --json both need standard output; write the set to a file")

@@ -12,13 +12,13 @@ from mwis.cli.inputs import input_options
 from mwis.cli.output import json_option, print_facts, print_json, print_table, warn
 from mwis.cli.paths import check_output
 from mwis.cli.ranks import on_ranks, ranks_option
-from mwis.cli.summary import number, size_of
+from mwis.cli.summary import number
 from mwis.comm.job import Rank
 from mwis.errors import InputError
 from mwis.files import STANDARD_STREAM
 from mwis.formats.options import InputOptions
-
-SCHEMA = 1
+from mwis.report import SCHEMA
+from mwis.text import size_of
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,9 @@ class ReduceJob:
         solving = options.clock.elapsed()
         rank.progress(Progress("writing"))
         _, writing = timed(lambda: write_kernel(instance, reduction, self.output, self.trace))
-        size, late = reduction.size, ["ran out of time; the kernel could be smaller"]
+        size, warnings = reduction.size, list(instance.warnings)
+        if reduction.timed_out:
+            warnings.append("ran out of time; the kernel could be smaller")
         return {
             "schema": SCHEMA,
             "ranks": rank.comm.size,
@@ -64,7 +66,7 @@ class ReduceJob:
                 "write": writing,
             },
             "timed_out": reduction.timed_out,
-            "warnings": [*instance.warnings, *(late if reduction.timed_out else [])],
+            "warnings": warnings,
         }
 
     def check_paths(self) -> None:
@@ -89,7 +91,7 @@ class ReduceJob:
 @shared.rules_option
 @shared.partition_option
 @shared.buffer_size_option
-@shared.time_limit_option
+@shared.time_limit_option("none")
 @shared.seed_option
 @json_option
 @input_options

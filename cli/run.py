@@ -12,17 +12,16 @@ from mwis.algorithm import CUT_MODES, RATINGS, SETTINGS, Algorithm, Options, Pro
 from mwis.cli import options as shared
 from mwis.cli.inputs import input_options
 from mwis.cli.output import json_option, print_facts, print_json, warn
-from mwis.cli.paths import check_output
+from mwis.cli.paths import check_json_fits, check_output
 from mwis.cli.ranks import on_ranks, ranks_option
-from mwis.cli.summary import Context, context_of, number, quality_facts, size_of
+from mwis.cli.summary import Context, context_of, number, quality_facts
 from mwis.comm.job import Rank
-from mwis.errors import InputError
 from mwis.files import STANDARD_STREAM
 from mwis.formats.options import InputOptions
 from mwis.interrupts import INTERRUPTED
 from mwis.registry import DEFAULT_ALGORITHM, find
 from mwis.report import Report
-from mwis.text import counted
+from mwis.text import counted, size_of
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class RunJob:
     help="The algorithm; `mwis algos` lists them.",
 )
 @ranks_option
-@shared.time_limit_option
+@shared.time_limit_option("10 for auto and the local searches, else none")
 @shared.seed_option
 @click.option("-o", "--output", metavar="FILE", help="Write the set here; - is standard output.")
 @shared.output_format_option
@@ -111,8 +110,7 @@ def run(algo: str, ranks: int | None, as_json: bool, **values: Any) -> int:
     settings = {name: values.pop(name) for name in SETTINGS}
     Options(**settings)  # refuses bad values before any rank starts
     job = RunJob(algorithm=find(algo), settings=settings, **values)
-    if job.output == STANDARD_STREAM and as_json:
-        raise InputError("-o - and --json both need standard output; write the set to a file")
+    check_json_fits(job.output, as_json)
     anytime = job.algorithm.anytime
     sized_by = job.graph if job.algorithm.distributed or anytime else None
     live = job.output != STANDARD_STREAM or not sys.stdout.isatty()

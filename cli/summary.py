@@ -36,10 +36,6 @@ def number(weight: Weight) -> str:
     return f"{weight:,}" if isinstance(weight, int) else f"{weight:,.12g}"
 
 
-def size_of(n: int, m: int) -> str:
-    return f"{counted(n, 'vertex', 'vertices')}, {counted(m, 'edge')}"
-
-
 def shortfall(weight: Weight, target: Weight) -> str:
     """A gap as a percentage that is never rounded to nothing."""
     gap = abs(target - weight) / (abs(target) or 1)

@@ -9,12 +9,13 @@ from mwis.cli.inputs import input_options
 from mwis.cli.options import solution_format_option
 from mwis.cli.output import json_option, print_facts, print_json, warn
 from mwis.cli.ranks import on_ranks, ranks_option
-from mwis.cli.summary import Context, context_of, quality_facts, size_of
+from mwis.cli.summary import Context, context_of, quality_facts
 from mwis.comm.job import Rank
 from mwis.errors import InputError
 from mwis.files import STANDARD_STREAM
 from mwis.formats.options import InputOptions
 from mwis.report import Validation
+from mwis.text import size_of
 
 
 @dataclass(frozen=True)

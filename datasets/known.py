@@ -22,10 +22,6 @@ class KnownValue:
     optimal: bool
     source: str
 
-    def gap(self, weight: float) -> float:
-        """The share of the value by which a weight falls short."""
-        return (self.value - weight) / self.value
-
 
 def best_known(instance: Instance, argument: str = "") -> KnownValue | None:
     """The catalogue's value if graph and weights are an entry's, in any file. Collective.

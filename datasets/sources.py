@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 from mwis.datasets.catalogue import Entry, entries, suggestion
 from mwis.datasets.generators.spec import is_spec, parse
 from mwis.errors import InputError
-from mwis.formats.options import InputOptions
+from mwis.files import STANDARD_STREAM
+from mwis.formats.options import DEFAULTS, InputOptions
 
 if TYPE_CHECKING:
     from mwis.comm.communicator import Communicator
@@ -36,7 +37,7 @@ def estimated_edges(argument: str) -> int | None:
 
 def require_graph(argument: str) -> None:
     """Refuse an argument that names nothing, without loading it."""
-    if argument != "-" and estimated_edges(argument) is None and not lexists(argument):
+    if argument != STANDARD_STREAM and estimated_edges(argument) is None and not lexists(argument):
         raise InputError(
             f"{argument}: no such file, catalogue graph or generator spec{suggestion(argument)}"
         )
@@ -48,7 +49,7 @@ def open_graph(
     """Load, fetch or generate the graph. Collective."""
     from mwis.comm.communicator import SingleRank
 
-    comm, options = comm or SingleRank(), options or InputOptions()
+    comm, options = comm or SingleRank(), options or DEFAULTS
     with comm.agreeing_on_errors():
         require_graph(argument)
     if names_generator(argument):

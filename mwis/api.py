@@ -110,8 +110,8 @@ def solve(
 
     if ranks > 1 and is_path(graph) and (weights is None or is_path(weights)):
         labels = None if initial is None else list(labels_in(initial))
-        scheme = weights and os.fsdecode(weights)
-        job = FileJob(os.fsdecode(graph), scheme, reading, described, settings, labels, cover)
+        reading = replace(reading, weights=weights and os.fsdecode(weights))
+        job = FileJob(os.fsdecode(graph), reading, described, settings, labels, cover)
         return unless_interrupted(launch(job, ranks, progress))
 
     (instance, blocks), seconds = timed(lambda: take_in(graph, weights, group, reading))

@@ -1,7 +1,6 @@
 """Solving on ranks that a Python caller, itself outside MPI, has us start."""
 
-import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,8 +21,7 @@ from mwis.runner import check_initial, in_user_units, progress_in_units, run, ti
 class FileJob:
     """The ranks read the file themselves, so the caller never holds the graph."""
 
-    path: str | os.PathLike[str]
-    weights: str | None
+    path: str
     input_options: InputOptions
     algorithm: Algorithm
     settings: dict[str, Any]
@@ -33,8 +31,7 @@ class FileJob:
     def __call__(self, rank: Rank) -> Result:
         from mwis.formats.loader import load
 
-        reading = replace(self.input_options, weights=self.weights)
-        instance, seconds = timed(lambda: load(self.path, rank.comm, reading))
+        instance, seconds = timed(lambda: load(self.path, rank.comm, self.input_options))
         initial = None
         if self.initial is not None:
             initial = instance.flags_of(self.initial if rank.comm.rank == 0 else [])

@@ -15,10 +15,6 @@ class RunError(MwisError, RuntimeError):
     """A run failed although its input was fine. Exit status 1."""
 
 
-class RunTimeout(RunError):
-    """Launched ranks were ended because they outlasted the time that their caller allowed."""
-
-
 class MpiUnusable(InputError):
     """Several ranks were asked for, but there is no MPI, or its launcher and library differ."""
 

@@ -66,7 +66,7 @@ def run(
     compile_time = time.perf_counter() - started
     solution = solve(graph, solver, options)
     solve_time = clock.elapsed()
-    traffic = np.subtract(traffic_of(graph), traffic_before)
+    messages, sent_bytes, rounds = np.subtract(traffic_of(graph), traffic_before)
 
     options.progress(Progress("checking"))
     verdict = verify(instance, algorithm, solution)
@@ -74,10 +74,10 @@ def run(
     check_time = total_time - load_seconds - compile_time - solve_time
 
     spans = np.array([load_seconds, compile_time, solve_time, check_time, total_time])
-    largest = np.array([peak_memory(), traffic[2], solution.timed_out, clock.interrupted], np.int64)
+    largest = np.array([peak_memory(), rounds, solution.timed_out, clock.interrupted], np.int64)
     memory, rounds, late, stopped = graph.comm.allreduce(largest, "max").tolist()
     timed_out, interrupted = bool(late and not stopped), bool(stopped)
-    messages, sent_bytes = graph.comm.allreduce(traffic[:2]).tolist()
+    messages, sent_bytes = graph.comm.allreduce(np.array([messages, sent_bytes])).tolist()
     kernel = solution.kernel
     report = Report(
         algorithm=algorithm.name,

@@ -8,3 +8,7 @@ def printable(text: str) -> str:
 
 def counted(count: int, singular: str, plural: str | None = None) -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def size_of(n: int, m: int) -> str:
+    return f"{counted(n, 'vertex', 'vertices')}, {counted(m, 'edge')}"

@@ -22,7 +22,7 @@ from typing import Any, TypeVar
 from mwis.algorithm import Clock, Progress
 from mwis.comm.environment import INSTALL_HINT, find_mpiexec, outside_any_job
 from mwis.comm.job import Listener, Rank, ignore, work
-from mwis.errors import InputError, MpiUnusable, RunError, RunTimeout
+from mwis.errors import InputError, MpiUnusable, RunError
 from mwis.interrupts import stopping
 
 T = TypeVar("T")
@@ -42,22 +42,19 @@ LOCAL_DEFAULTS = {
 }
 
 
-def run_job(
-    job: Callable[[Rank], T], ranks: int, progress: Listener = ignore, timeout: float | None = None
-) -> T:
-    """Rank 0's result. One rank with no `timeout` runs in this process."""
-    if ranks == 1 and timeout is None:
+def run_job(job: Callable[[Rank], T], ranks: int, progress: Listener = ignore) -> T:
+    """Rank 0's result. One rank runs in this process."""
+    if ranks == 1:
         from mwis.comm.communicator import SingleRank
 
         return work(job, SingleRank(), progress)
-    return launch(job, ranks, progress, timeout)
+    return launch(job, ranks, progress)
 
 
 def launch(
     job: Callable[[Rank], T],
     ranks: int,
     progress: Listener = ignore,
-    timeout: float | None = None,
     share: Callable[[int], Any] = lambda rank: None,
 ) -> T:
     """Rank 0's result from fresh processes. The first error on any rank is raised here."""
@@ -66,7 +63,7 @@ def launch(
         order = pickle.dumps((sys.path, pickle.dumps(job), progress is not ignore))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(f"the job cannot be sent to other processes: {error}") from None
-    clock = Clock(timeout)
+    clock = Clock()
     with stopping(clock), ExitStack() as cleanup:
         crew = Crew(command, ranks, cleanup)
         result: T = crew.supervise(order, share, clock, progress)
@@ -115,8 +112,6 @@ class Crew:
     ) -> Any:
         told_to_stop = False
         while len(self.results) < self.size:
-            if clock.elapsed() > clock.limit:
-                raise RunTimeout(f"the run was ended after {clock.limit:g} s")
             if clock.interrupted and not told_to_stop:
                 told_to_stop = True
                 self.signal(signal.SIGTERM)

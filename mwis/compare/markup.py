@@ -50,13 +50,9 @@ class Table:
         return [not any(isinstance(row[i], str) for row in self.rows) for i in columns]
 
     def without_empty_columns(self) -> "Table":
-        return self.without(
-            *(
-                name
-                for i, name in enumerate(self.header)
-                if all(r[i] in (None, "") for r in self.rows)
-            )
-        )
+        columns = enumerate(self.header)
+        empty = [name for i, name in columns if all(row[i] in (None, "") for row in self.rows)]
+        return self.without(*empty)
 
     def without(self, *names: str) -> "Table":
         kept = [i for i, name in enumerate(self.header) if name not in names]
@@ -78,11 +74,10 @@ def times(ratio: float | None) -> Number | None:
 
 
 def mebibytes(count: float | None) -> Number | None:
-    return (
-        None
-        if count is None
-        else Number(count, f"{count / 2**20:,.{int(count < 10 * 2**20)}f} MiB")
-    )
+    if count is None:
+        return None
+    decimals = 1 if count < 10 * 2**20 else 0
+    return Number(count, f"{count / 2**20:,.{decimals}f} MiB")
 
 
 def text_of(value: Value) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
@@ -134,7 +133,7 @@ def convergence(comparison: Comparison, styles: Styles) -> Figure | None:
 
 def ranked_panels(
     comparison: Comparison, styles: Styles, value: Callable[[Cell], float | None], unit: str
-) -> tuple[Figure, list[Axes]] | None:
+) -> Figure | None:
     """For each graph, a labelled dot for each cell that has the value, the least on top."""
     shown = {
         case.name: sorted(found, key=lambda cell: value(cell) or 0)
@@ -154,35 +153,34 @@ def ranked_panels(
         panel.set_yticks(range(len(cells)), names)
         panel.set_ylim(len(cells) - 0.3, -0.7)
         panel.grid(False, axis="y")
-    return figure, axes
+    return figure
 
 
 def time_to_good(comparison: Comparison, styles: Styles) -> Figure | None:
-    if not (drawn := ranked_panels(comparison, styles, lambda cell: cell.seconds_to_good, " s")):
+    if not (figure := ranked_panels(comparison, styles, lambda cell: cell.seconds_to_good, " s")):
         return None
-    for panel in drawn[1]:
+    for panel in figure.axes:
         time_axis(panel, f"seconds to {GOOD_SHARE:.1%} of the best weight", room=0.25)
-    return drawn[0]
+    return figure
 
 
 def kernel_sizes(comparison: Comparison, styles: Styles) -> Figure | None:
     def percent(cell: Cell) -> float | None:
         return None if cell.kernel is None else 100 * cell.kernel
 
-    if not (drawn := ranked_panels(comparison, styles, percent, "%")):
+    if not (figure := ranked_panels(comparison, styles, percent, "%")):
         return None
-    for panel in drawn[1]:
+    for panel in figure.axes:
         panel.set(xlim=(0, 1.12 * max(panel.get_xlim()[1], 1)), xlabel="vertices in the kernel")
         panel.xaxis.set_major_formatter(PercentFormatter())
-    return drawn[0]
+    return figure
 
 
 def strong_scaling(comparison: Comparison, styles: Styles) -> Figure | None:
     """Over the graphs that an algorithm solved on each of its rank counts."""
     curves = {}
-    for name, cells in by_algorithm(
-        c for c in solved(comparison.cells) if not c.case.per_rank
-    ).items():
+    fixed = [cell for cell in solved(comparison.cells) if not cell.case.per_rank]
+    for name, cells in by_algorithm(fixed).items():
         counts = sorted({cell.ranks for cell in cells})
         series = [s for s in grouped(cells, lambda c: c.case).values() if len(s) == len(counts)]
         if len(counts) > 1 and series:
@@ -196,12 +194,9 @@ def strong_scaling(comparison: Comparison, styles: Styles) -> Figure | None:
     left.plot(every_count, np.divide(every_count, every_count[0]), **BAND)
     seen = []
     for name, (counts, series) in curves.items():
-        seconds = [
-            geometric_mean(c.seconds for c in step) or 0 for step in zip(*series, strict=True)
-        ]
-        gaps = [
-            gap_of(geometric_mean(c.quality for c in step)) for step in zip(*series, strict=True)
-        ]
+        steps = list(zip(*series, strict=True))
+        seconds = [geometric_mean(cell.seconds for cell in step) or 0 for step in steps]
+        gaps = [gap_of(geometric_mean(cell.quality for cell in step)) for step in steps]
         left.plot(counts, np.divide(seconds[0], seconds), **styles[name])
         right.plot(counts, gaps, **styles[name])
         seen += gaps

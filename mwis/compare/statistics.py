@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from mwis.compare.results import MEASURED, Row, latest
 from mwis.errors import InputError
@@ -158,6 +158,14 @@ class Standing:
         return geometric_mean(cell.seconds for cell in self.cells)
 
 
+class Run(NamedTuple):
+    """A row under the names that tables show."""
+
+    row: Row
+    algorithm: str
+    source: str
+
+
 class Comparison:
     """Everything that tables and plots show."""
 
@@ -166,22 +174,22 @@ class Comparison:
         labels, names = algorithm_labels(self.rows), graph_names(self.rows)
         self.algorithms = list(dict.fromkeys(labels))
         self.cases: dict[Case, list[Cell]] = {}
-        runs = zip(self.rows, labels, names, strict=True)
-        for (source, size), found in grouped(runs, lambda run: (run[2], growth(run[0]))).items():
-            case = case_of(source, size, [row for row, _, _ in found])
-            cells = grouped(found, lambda run: (self.algorithms.index(run[1]), run[0]["ranks"]))
-            self.cases[case] = [
-                Cell(
-                    case, self.algorithms[index], ranks, [row for row, _, _ in cells[index, ranks]]
-                )
-                for index, ranks in sorted(cells)
-            ]
+        runs = map(Run, self.rows, labels, names)
+        for (source, size), found in grouped(runs, lambda r: (r.source, growth(r.row))).items():
+            case = case_of(source, size, [run.row for run in found])
+            self.cases[case] = self.cells_of(case, found)
         self.cells = [cell for cells in self.cases.values() for cell in cells]
         # Means leave out the graphs that differ between rank counts, unless there are no others.
         fixed = {case.source for case in self.cases if not case.per_rank}
         self.sources = fixed or set(names)
         self.baseline = self.chosen_baseline(baseline)
         self.measure_speed_ups()
+
+    def cells_of(self, case: Case, runs: list[Run]) -> list[Cell]:
+        """In the order of the algorithms, and then by rank count."""
+        groups = grouped(runs, lambda run: (run.algorithm, run.row["ranks"]))
+        cells = [Cell(case, *key, [run.row for run in found]) for key, found in groups.items()]
+        return sorted(cells, key=lambda cell: (self.algorithms.index(cell.algorithm), cell.ranks))
 
     def chosen_baseline(self, wanted: str | None) -> str:
         """A whole label or an algorithm's name; by default HtWIS, or else the first."""

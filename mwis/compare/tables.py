@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from mwis.compare.markup import Number, Table, Value, mebibytes, percent, significant, times
 from mwis.compare.results import MEASURED, Row
 from mwis.compare.statistics import GOOD_SHARE, Case, Cell, Comparison, geometric_mean
+from mwis.text import size_of
 
 TIME_TO_GOOD = f"to {GOOD_SHARE:.1%}"
 
@@ -75,9 +76,9 @@ def case_table(cells: list[Cell]) -> Table:
 
 
 def case_facts(case: Case) -> str:
-    if case.n is None:
+    if case.n is None or case.m is None:
         return "could not be loaded"
-    facts = f"{case.n:,} vertices, {case.m:,} edges"
+    facts = size_of(case.n, case.m)
     if best := weight(case.best):
         published = case.known and case.known["value"] == case.best
         kind = "optimum" if case.optimal else "best known" if published else "best found"

@@ -43,7 +43,7 @@ def work(batch: Batch, rank: Rank) -> None:
         "graph_warnings": list(instance.warnings),
     }
     rank.progress(Loaded("loaded", facts=facts))
-    if batch.may_restart and rank.comm.any(announce_compiling.cache_info().misses > 0):
+    if batch.may_restart and rank.comm.any(has_compiled()):
         return  # the compiler's memory would count against every run
     graph_bytes = graph.offsets.nbytes + graph.neighbours.nbytes + graph.weights.nbytes
     for job in batch.jobs:
@@ -62,6 +62,11 @@ def work(batch: Batch, rank: Rank) -> None:
         signal.setitimer(signal.ITIMER_REAL, 0)
         outcome["working_memory_bytes"] = rank.comm.max(peak_memory() - idle)
         rank.progress(Finished("finished", outcome=with_own_figures(job, outcome)))
+
+
+def has_compiled() -> bool:
+    """Whether this process has found the cache lacking, which it announces once."""
+    return announce_compiling.cache_info().misses > 0
 
 
 def unit_suffix(instance: Instance) -> str:

@@ -36,7 +36,5 @@ def fail(how, rank):
             raise ZeroDivisionError("oops")
         if how == "memory":
             raise MemoryError
-        if how == "hang":
-            time.sleep(600)
         os.kill(os.getpid(), how)
     rank.comm.barrier()

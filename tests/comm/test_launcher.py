@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from mwis.comm.launcher import launch
-from mwis.errors import InputError, MpiUnusable, RunError, RunTimeout
+from mwis.errors import InputError, MpiUnusable, RunError
 from tests.cli.processes import ROOT, all_ended, call, wait_until
 from tests.comm import jobs
 
@@ -50,13 +50,6 @@ def test_ranks_may_remove_their_drafts_before_they_are_killed(tmp_path, monkeypa
     with pytest.raises(InputError, match="bad"):
         launch(partial(jobs.fail_while_rank_zero_writes, tmp_path / "set"), 2)
     assert list(tmp_path.iterdir()) == []
-
-
-def test_a_job_that_outlasts_its_time_is_ended():
-    before = psutil.Process().children(recursive=True)
-    with pytest.raises(RunTimeout):
-        launch(partial(jobs.fail, "hang"), 1, timeout=0.3)
-    assert set(psutil.Process().children(recursive=True)) <= set(before)
 
 
 def test_a_launcher_that_fails_is_quoted(monkeypatch):

@@ -155,6 +155,6 @@ def test_a_damaged_folder_is_refused_with_its_cause(tmp_path, rows, cause):
 
 def test_a_narrow_terminal_gets_footnotes(tmp_path, monkeypatch):
     monkeypatch.setattr("mwis.compare.report.PLOTS", {})
-    monkeypatch.setattr("mwis.cli.report.console", lambda: Console(width=60))
+    monkeypatch.setattr("mwis.cli.tables.console", lambda: Console(width=60))
     done = report_of(tmp_path, row("g", "x", 1, 1, ranks=4, ignores_weights=True))
     assert "  ab\na: ignores weights; b: more ranks than cores" in done.stdout

@@ -61,7 +61,7 @@ def test_the_published_files_are_recognised(file, value):
 def test_a_value_holds_for_the_graph_in_any_file_but_only_with_its_weights(tmp_path):
     copy = str(tmp_path / "copy.dimacs")
     assert invoke("convert", "1dc.128", copy).status == 0
-    assert simulate(3, lambda comm: best_known(open_graph(copy, comm)).gap(12), 0) == [0.25] * 3
+    assert simulate(3, lambda comm: best_known(open_graph(copy, comm)).value, 0) == [16] * 3
     assert best_known(open_graph("1dc.128", options=InputOptions(weights="mod:200"))) is None
     assert best_known(open_graph("gnm:n=128,m=1471", options=InputOptions(weights="unit"))) is None
 
