@@ -6,7 +6,7 @@ import click
 
 from mwis.cli.convert import rewrite, show_written
 from mwis.cli.ranks import on_ranks, ranks_option
-from mwis.datasets.generators.spec import FAMILIES, is_per_rank, parse
+from mwis.datasets.generators.spec import FAMILIES, parse
 from mwis.formats.options import OUTPUT_FORMATS, InputOptions
 
 EPILOG = "\b\nFamilies, with their parameters beside n and seed:\n" + "\n".join(
@@ -36,4 +36,4 @@ def generate(
     """
     parse(spec)
     job = partial(rewrite, spec, InputOptions(weights=weights), output, format)
-    show_written(output, *on_ranks(job, ranks, None if is_per_rank(spec) else spec))
+    show_written(output, *on_ranks(job, ranks, spec))

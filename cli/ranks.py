@@ -1,9 +1,12 @@
 """How a command gets its ranks: it starts them, or joins the job of an mpiexec or srun."""
 
+import gc
 import os
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TypeVar
 
@@ -21,6 +24,8 @@ from mwis.comm.environment import (
 from mwis.comm.job import Listener, Rank, explained, work
 from mwis.comm.launcher import run_job
 from mwis.errors import InputError, MpiUnusable
+from mwis.formats.compression import split_compression
+from mwis.formats.options import VR_GRAPH
 
 T = TypeVar("T")
 
@@ -29,7 +34,6 @@ EDGES_PER_RANK = 500_000
 EDGES_PER_SEARCHING_RANK = 25_000
 BYTES_PER_EDGE = 12
 COMPRESSED_BYTES_PER_EDGE = 4
-COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 AGREEMENT_SECONDS = 1.0
 
 ranks_option = click.option(
@@ -53,6 +57,7 @@ def on_ranks(
     Without `ranks` the size of the graph `source` decides, if that is given. A job that
     writes to the terminal itself turns the `live` progress off.
     """
+    job = partial(after_importing_numba, job)
     with live_progress(live) as progress:
         if launched_rank() is not None and launched_size() != 1:
             return join(job, ranks, progress)
@@ -70,14 +75,30 @@ def ranks_for(source: str, searching: bool = False) -> int:
 
 
 def edges_in(source: str) -> int:
-    """A rough count, from no more than the file's size."""
+    """A rough count, from no more than the file's size.
+
+    A spec with sizes per rank counts for nothing, or the cores would decide which graph it is.
+    """
     path = Path(source)
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises for a name that is too long)
+        from mwis.datasets.generators.spec import is_per_rank
         from mwis.datasets.sources import estimated_edges
 
-        return estimated_edges(source) or 0
-    compressed = path.suffix in COMPRESSED_SUFFIXES
-    return path.stat().st_size // (COMPRESSED_BYTES_PER_EDGE if compressed else BYTES_PER_EDGE)
+        return 0 if is_per_rank(source) else estimated_edges(source) or 0
+    if path.is_dir():
+        path = min(filter(Path.is_file, path.glob(f"{VR_GRAPH}*")), default=path)
+    _, compression = split_compression(path)
+    return path.stat().st_size // (COMPRESSED_BYTES_PER_EDGE if compression else BYTES_PER_EDGE)
+
+
+def after_importing_numba(job: Callable[[Rank], T], rank: Rank) -> T:
+    """Numba's objects last until the exit, so the collector is spared walking them."""
+    if "numba" not in sys.modules:
+        gc.disable()
+        import_module("mwis.jit")
+        gc.freeze()
+        gc.enable()
+    return job(rank)
 
 
 def join(job: Callable[[Rank], T], ranks: int | None, progress: Listener) -> T:

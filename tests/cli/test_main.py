@@ -57,6 +57,30 @@ def test_small_graphs_take_one_rank_and_large_ones_the_cores(path_graph, monkeyp
     assert ranks_for(str(path_graph)) == 4
 
 
+def test_a_vehicle_routing_folder_is_sized_by_its_graph(tmp_path, monkeypatch):
+    monkeypatch.setattr("mwis.cli.ranks.usable_cores", lambda: 4)
+    assert ranks_for(str(tmp_path)) == 1
+    with (tmp_path / "conflict_graph.txt.gz").open("wb") as stream:
+        stream.truncate(1000 * EDGES_PER_RANK)
+    assert ranks_for(str(tmp_path)) == 4
+
+
+def test_the_cores_never_decide_the_graph_of_a_spec_with_sizes_per_rank(monkeypatch):
+    monkeypatch.setattr("mwis.cli.ranks.usable_cores", lambda: 4)
+    monkeypatch.setattr("mwis.cli.ranks.EDGES_PER_RANK", 10)
+    assert invoke("info", "gnm:N=50,M=100", "--json").json["n"] == 50
+    assert ranks_for("gnm:N=2^20,M=2^22", searching=True) == 1
+
+
+def test_a_command_leaves_the_garbage_collector_on():
+    program = (
+        "import gc; from mwis.cli.main import execute;"
+        "assert execute(['info', '1dc.128']) == 0 and gc.isenabled()"
+    )
+    done = call(sys.executable, "-c", program)
+    assert done.status == 0, done.stderr
+
+
 def test_a_job_of_one_rank_stays_one_rank_on_a_large_graph(path_graph, monkeypatch):
     monkeypatch.setattr("mwis.cli.ranks.ranks_for", lambda *size: 2)
     monkeypatch.setenv("PMI_RANK", "0")
