@@ -1,7 +1,9 @@
 """The FIX paper's claims: the receives that ordering saves, and FIX against Luby by diameter."""
 
+from dataclasses import replace
 from functools import partial
 
+from benchmarks.baselines import PARALLEL
 from benchmarks.frame import GENERATED, Bench, seconds, table
 from mwis.algorithm import Algorithm, Options
 from mwis.baselines.fix import fix, fix_bucket, fix_pq
@@ -9,6 +11,7 @@ from mwis.comm.job import Rank
 from mwis.comm.launcher import run_job
 from mwis.compare.markup import percent
 from mwis.compare.plan import Job, Source
+from mwis.compare.results import Row
 from mwis.datasets.sources import open_graph
 from mwis.runner import run as run_algorithm
 
@@ -18,7 +21,7 @@ ORDERS = {
     "fix-pq, near first": partial(fix_pq, farthest_first=False),
     "fix-pq, far first": partial(fix_pq, farthest_first=True),
 }
-RIVALS = ("luby-a", "luby-b", "luby-spmv", "fix", "fix-bucket", "fix-pq")
+FEWEST_SEEDS = 3  # the runs are short, and some of the claims turn on a few percent
 # Graph500's 16 edges a vertex.
 LOW_DIAMETER = {"rmat1": "rmat1:degree=32", "rmat2": "rmat2:degree=32"}
 HIGH_DIAMETER = {"road": GENERATED["road"], "mesh": GENERATED["mesh"]}
@@ -50,23 +53,26 @@ def saved_work(bench: Bench) -> None:
     table("Skipped share of the receives", ["graph", "ranks", *ORDERS], lines)
 
 
+def rounds_or_epochs(row: Row) -> int:
+    counters = row["counters"]
+    return int(counters["epochs" if "epochs" in counters else "rounds"])
+
+
 def against_luby(bench: Bench) -> None:
     results = {
-        source.name: bench.run(source, [Job(name, 2) for name in RIVALS])
+        source.name: bench.run(source, [Job(name, 2) for name in PARALLEL])
         for source in sources(bench, LOW_DIAMETER | HIGH_DIAMETER)
     }
     figures = {
         "Solve time in seconds": seconds,
-        "Luby's rounds or FIX's epochs": lambda row: row["counters"].get(
-            "epochs", row["counters"]["rounds"]
-        ),
+        "Luby's rounds or FIX's epochs": rounds_or_epochs,
         "Kilobytes sent": lambda row: round(row["counters"]["bytes"] / 1000),
     }
     for title, figure in figures.items():
         lines = [[graph, *(row and figure(row) for row in rows)] for graph, rows in results.items()]
-        table(f"{title}, on two ranks", ["graph", *RIVALS], lines)
+        table(f"{title}, on two ranks", ["graph", *PARALLEL], lines)
 
 
 def run(bench: Bench) -> None:
     saved_work(bench)
-    against_luby(bench)
+    against_luby(replace(bench, repeats=max(bench.repeats, FEWEST_SEEDS)))

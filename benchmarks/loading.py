@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.frame import Bench, table
+from benchmarks.scale import budget
 from mwis.comm.job import Rank
 from mwis.comm.launcher import launch
 from mwis.compare.worker import forget_peak_memory
@@ -16,8 +17,6 @@ from mwis.formats.writers import write_graph
 from mwis.runner import peak_memory
 
 TRIALS = 3
-# What a whole run of rnpa may take.
-BUDGET_PER_EDGE, BUDGET_PER_VERTEX = 32, 120
 
 
 def run(bench: Bench) -> None:
@@ -55,7 +54,7 @@ def measure_all(paths: list[Path], rank: Rank) -> list[dict[str, float]]:
 def measure(path: Path, rank: Rank) -> dict[str, float]:
     comm = rank.comm
     graph = load(path, comm).graph  # compiles
-    budget = BUDGET_PER_EDGE * graph.m + BUDGET_PER_VERTEX * graph.n
+    allowed = budget(graph.n, graph.m)
     del graph
     forget_peak_memory()
     idle, times = peak_memory(), []
@@ -65,7 +64,7 @@ def measure(path: Path, rank: Rank) -> dict[str, float]:
         load(path, comm)
         comm.barrier()
         times.append(time.perf_counter() - started)
-    memory = (peak_memory() - idle) / budget
+    memory = (peak_memory() - idle) / allowed
     started = time.perf_counter()
     with path.open("rb") as file:
         size = sum(map(len, iter(partial(file.read, BLOCK_BYTES), b"")))

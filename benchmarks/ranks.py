@@ -1,6 +1,9 @@
 """How rnpa's weight, kernel and traffic change with the rank count, with and without RPR."""
 
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import product
+from multiprocessing import get_context
 
 import numpy as np
 
@@ -11,69 +14,78 @@ from mwis.comm.simulated import simulate
 from mwis.compare.markup import Value, percent
 from mwis.compare.plan import Job, Source
 from mwis.compare.results import Row
+from mwis.datasets.sources import open_graph
 from mwis.formats.memory import instance_from_graph
+from mwis.formats.options import InputOptions
 from mwis.formats.writers import write_metis
 from mwis.graph.build import balance, from_adjacency, from_edges, with_weights
-from mwis.graph.partitioned import Graph
 from mwis.registry import find
 from mwis.runner import run as run_checked
 
 # (ranks, scheme). Up to MOST_REAL_RANKS they are MPI processes; more are simulated.
 SETTINGS = [(1, "none"), *product((4, 16, 256), ("none", "rpr"))]
 MOST_REAL_RANKS = 16
+# Nearly every edge of a shuffled graph is cut, which without RPR is too slow to simulate.
+SHUFFLED_SETTINGS = [
+    (p, scheme) for p, scheme in SETTINGS if p <= MOST_REAL_RANKS or scheme == "rpr"
+]
+SIMULATIONS_AT_ONCE = 2  # they are not timed
 
 
 def run(bench: Bench) -> None:
-    for order in ("as given", "shuffled"):
-        results: dict[str, list[Row | None]] = {}
-        for source in bench.real_set():
-            graph = bench.load(source).graph
-            if order == "shuffled":
-                graph, path = shuffled(graph), bench.experiment.folder / f"{source.name}.shuffled"
-                if not path.exists():
-                    write_metis(graph, path)
-                source = Source(source.name, str(path))
-            results[source.name] = [
-                bench.run(source, [Job("rnpa", ranks, options={"partition": scheme})])[0]
-                if ranks <= MOST_REAL_RANKS
-                else simulated(graph, ranks, scheme)
-                if scheme == "rpr" or order == "as given"
-                else None  # nearly every edge is cut, which is too slow to simulate
-                for ranks, scheme in SETTINGS
-            ]
-        if results:
-            print_table(order, results)
+    if sources := bench.real_set():
+        measure(bench, "as given", sources, SETTINGS)
+        measure(bench, "shuffled", [shuffled(bench, s) for s in sources], SHUFFLED_SETTINGS)
 
 
-def print_table(order: str, results: dict[str, list[Row | None]]) -> None:
+def measure(
+    bench: Bench, order: str, sources: list[Source], settings: list[tuple[int, str]]
+) -> None:
+    alone = rows_of(bench, sources, 1, "none")
     lines: list[list[Value]] = []
-    for index, (ranks, scheme) in enumerate(SETTINGS):
-        pairs = [(rows[index], rows[0]) for rows in results.values()]
-        runs = [(row, alone) for row, alone in pairs if row and alone]
-        if len(runs) == len(pairs):
-            shares = [row["weight"] / alone["weight"] for row, alone in runs]
-            kernels = [row["kernel"]["n"] / row["n"] for row, _ in runs]
-            traffic = [
-                int(np.median([row["counters"][name] for row, _ in runs]))
-                for name in ("messages", "rounds")
-            ]
-            weights = [percent(share, 2) for share in (geometric_mean(shares), min(shares))]
-            lines.append([ranks, scheme, *weights, percent(float(np.mean(kernels))), *traffic])
+    for ranks, scheme in settings:
+        rows = rows_of(bench, sources, ranks, scheme)
+        if len(rows) == len(alone) == len(sources):
+            lines.append([ranks, scheme, *figures(rows, alone)])
     table(
-        f"rnpa on {', '.join(results)}, vertices {order}",
+        f"rnpa on {', '.join(source.name for source in sources)}, vertices {order}",
         ["ranks", "partition", "weight", "worst graph", "kernel / n", "messages", "rounds"],
         lines,
     )
 
 
-def shuffled(graph: Graph) -> Graph:
-    new_ids = np.random.default_rng(0).permutation(graph.n)
-    heads, tails = np.repeat(new_ids, graph.degrees()), new_ids[graph.neighbours]
-    renamed = from_edges(graph.comm, graph.n, heads, tails)
-    return with_weights(renamed, graph.weights[np.argsort(new_ids)])
+def rows_of(bench: Bench, sources: list[Source], ranks: int, scheme: str) -> list[Row]:
+    """A row for each source, unless its run fails."""
+    if ranks <= MOST_REAL_RANKS:
+        job = Job("rnpa", ranks, options={"partition": scheme})
+        return [row for source in sources for row in bench.run(source, [job]) if row]
+    with ProcessPoolExecutor(SIMULATIONS_AT_ONCE, get_context("spawn")) as pool:
+        return list(pool.map(partial(simulated, ranks, scheme), sources))
 
 
-def simulated(whole: Graph, ranks: int, scheme: str) -> Row:
+def figures(rows: list[Row], alone: list[Row]) -> list[Value]:
+    shares = [row["weight"] / one["weight"] for row, one in zip(rows, alone, strict=True)]
+    kernel = float(np.mean([row["kernel"]["n"] / row["n"] for row in rows]))
+    traffic = (
+        int(np.median([row["counters"][name] for row in rows])) for name in ("messages", "rounds")
+    )
+    return [percent(geometric_mean(shares), 2), percent(min(shares), 2), percent(kernel), *traffic]
+
+
+def shuffled(bench: Bench, source: Source) -> Source:
+    path = bench.experiment.folder / f"{source.name}.shuffled"
+    if not path.exists():
+        graph = bench.load(source).graph
+        new_ids = np.random.default_rng(0).permutation(graph.n)
+        heads, tails = np.repeat(new_ids, graph.degrees()), new_ids[graph.neighbours]
+        renamed = from_edges(graph.comm, graph.n, heads, tails)
+        write_metis(with_weights(renamed, graph.weights[np.argsort(new_ids)]), path)
+    return Source(source.name, str(path))
+
+
+def simulated(ranks: int, scheme: str, source: Source) -> Row:
+    whole = open_graph(source.argument, options=InputOptions(**source.options)).graph
+
     def program(comm: Communicator) -> Row:
         n = whole.n if comm.rank == 0 else 0
         lists = whole.offsets[: n + 1], whole.neighbours[: whole.offsets[n]], whole.weights[:n]

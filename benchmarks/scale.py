@@ -33,8 +33,13 @@ def run(bench: Bench) -> None:
         huge_graph(bench, bench.huge)
 
 
-def budget(row: Row) -> int:
-    return int(BUDGET_PER_EDGE * row["m"] + BUDGET_PER_VERTEX * row["n"])
+def budget(n: int, m: int) -> int:
+    """The bytes that a whole run of rnpa may take."""
+    return BUDGET_PER_EDGE * m + BUDGET_PER_VERTEX * n
+
+
+def own_algorithms() -> list[str]:
+    return [name for name, algorithm in algorithms().items() if algorithm.requires is None]
 
 
 def own_bytes(bench: Bench, row: Row | None) -> int | None:
@@ -52,7 +57,8 @@ def memory_budget(bench: Bench) -> None:
         spread = Job("rnpa", 4) if source.name in SMALL_CUT else None
         rows = bench.run(source, [Job("rnpa"), spread])
         if rows[0]:
-            used, allowed = [own_bytes(bench, row) for row in rows], budget(rows[0])
+            used = [own_bytes(bench, row) for row in rows]
+            allowed = budget(rows[0]["n"], rows[0]["m"])
             shares = (percent(ratio(count, allowed), 0) for count in used)
             lines.append([source.name, mebibytes(allowed), *map(mebibytes, used), *shares])
     table(
@@ -80,7 +86,7 @@ def growth(bench: Bench) -> None:
 
 def awkward_shapes(bench: Bench) -> None:
     """Four times the edges take four times as long in linear time, and 16 times in quadratic."""
-    names = [name for name, algorithm in algorithms().items() if algorithm.requires is None]
+    names = own_algorithms()
     jobs = list(map(bounded, names))
     sizes = (2 ** (bench.scale - 1), 2 ** (bench.scale + 1))
     shapes = {

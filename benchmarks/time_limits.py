@@ -1,15 +1,15 @@
 """How far each algorithm overruns `--time-limit`, which may be by 5% and half a second."""
 
 from benchmarks.frame import Bench, seconds, table
+from benchmarks.scale import own_algorithms
 from mwis.compare.plan import Job
-from mwis.registry import algorithms
 
 LIMITS = (0.05, 1.0)
 RANKS = (1, 2)
 
 
 def run(bench: Bench) -> None:
-    names = [name for name, algorithm in algorithms().items() if algorithm.requires is None]
+    names = own_algorithms()
     jobs = [Job(name, p, time_limit=limit) for name in names for p in RANKS for limit in LIMITS]
     overruns: dict[str, list[tuple[float, str, int, float]]] = {name: [] for name in names}
     for source in bench.large_set():
