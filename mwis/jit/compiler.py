@@ -119,7 +119,8 @@ def describe(value: Any) -> str:
     if isinstance(value, Kernel):
         return value.fingerprint
     if isinstance(value, StructType):
-        return repr([(name, describe(kind)) for name, (_, kind) in value.fields.items()])
+        fields = [(name, describe(kind)) for name, (_, kind) in value.fields.items()]
+        return repr((value.name, fields))
     if isinstance(value, EnumMeta):
         return repr(dict(value.__members__))
     if isinstance(value, np.ndarray):

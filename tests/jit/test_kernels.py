@@ -109,3 +109,16 @@ def test_the_cache_follows_callees_and_survives_damage(tmp_path):
     for path in tmp_path.glob("kernels/*.bin"):
         path.write_bytes(path.read_bytes()[:-100])
     assert run(2) == (2, True)
+
+
+def test_the_cache_tells_structs_of_the_same_fields_apart():
+    def fingerprint(name):
+        struct = type(name, (Struct,), {"__annotations__": {"count": int}})
+
+        @kernel
+        def count_of(holder: struct) -> int:
+            return holder.count
+
+        return count_of.fingerprint
+
+    assert fingerprint("Before") == fingerprint("Before") != fingerprint("After")
