@@ -9,6 +9,7 @@ from mwis.arrays import NONE, AnyArray, Int32Array, Int64Array, UInt32Array
 from mwis.errors import RunError
 from mwis.graph.partitioned import Graph
 from mwis.jit import entry, prefetch
+from mwis.reduce.buffers import buffer, grown
 from mwis.reduce.messages import index_border
 from mwis.reduce.rule_sets import Rule
 from mwis.reduce.state import (
@@ -29,7 +30,6 @@ from mwis.reduce.trail import STEP, Trail
 MOST_LIST_ENTRIES = 2**32 - 1
 MOST_CANDIDATES = 1024
 MOST_SETS = 256
-CACHE_LINE = 64
 PREFETCH_DISTANCE = 24
 
 
@@ -78,16 +78,8 @@ def fill_ghosts(
         ends[cut_edges[i] - owned] += 1
 
 
-def aligned_vertices(count: int) -> AnyArray:
-    raw = np.zeros(count * VERTEX.itemsize + CACHE_LINE, np.uint8)
-    skip = -raw.ctypes.data % CACHE_LINE
-    return raw[skip : skip + count * VERTEX.itemsize].view(VERTEX)
-
-
-def grown(array: AnyArray, used: int, size: int) -> AnyArray:
-    bigger = np.zeros(size, array.dtype)
-    bigger.view(np.uint8)[: used * array.itemsize] = array[:used].view(np.uint8)
-    return bigger
+def new_queues(slots: int) -> AnyArray:
+    return buffer(len(Queue) * (slots + 1), np.int32).reshape(len(Queue), -1)
 
 
 def new_border(graph: Graph) -> Border:
@@ -130,32 +122,31 @@ class Memory:
         size, arcs = len(source.weights), len(source.neighbours)
         slots = size + size // 4 + 2 * MOST_SETS
         # The ghosts' lists need at most as much again.
-        edges = np.empty(list_capacity(2 * arcs if source.comm.size > 1 else arcs), np.int32)
-        edges[:arcs] = source.neighbours
+        capacity = list_capacity(2 * arcs if source.comm.size > 1 else arcs)
         self.graph = graph = DynamicGraph(
-            vertex=aligned_vertices(slots),
+            vertex=buffer(slots, VERTEX, dense=True),
             size=size,
             live=source.owned,
             tallied_live=source.owned,
-            edges=edges,
+            edges=grown(source.neighbours, arcs, capacity, dense=True),
             edges_end=arcs,
-            unspread=np.zeros(slots, np.int64),
-            degree_when_tested=np.zeros(slots, np.int32),
-            queue=np.empty((len(Queue), slots + 1), np.int32),
+            unspread=buffer(slots, np.int64),
+            degree_when_tested=buffer(slots, np.int32),
+            queue=new_queues(slots),
             queue_size=np.zeros(len(Queue), np.int64),
-            trail=Trail(steps=np.empty(2 * size, STEP)),
+            trail=Trail(steps=buffer(2 * size, STEP, dense=True)),
             border=new_border(source),
-            mark=np.zeros(slots, np.uint8),
+            mark=buffer(slots, np.uint8),
             candidates=np.empty(MOST_CANDIDATES, np.int32),
             slack=np.empty(MOST_CANDIDATES, np.int64),
             subgraph=new_subgraph(),
-            journal=np.empty(slots, VERTEX),
-            journal_ids=np.empty(slots, np.int32),
+            journal=buffer(slots, VERTEX),
+            journal_ids=buffer(slots, np.int32),
             ceiling=np.full((slots >> BLOCK_BITS) + 1, UNKNOWN_RATING),
             tally=np.zeros(len(Rule), TALLY),
         )
         ghosts = len(source.ghost_ids)
-        cut = np.empty(2 * (arcs if ghosts else 0) + 2, np.int32)
+        cut = buffer(2 * (arcs if ghosts else 0) + 2, np.int32, dense=ghosts > size // 8)
         self.cut_edges = fill_vertices(
             graph, source.offsets, source.neighbours, source.weights, cut
         )
@@ -170,14 +161,14 @@ class Memory:
             self._grow_vertices((graph.size + vertices) * 3 // 2)
         if graph.edges_end + graph.edges_wanted > len(graph.edges):
             capacity = list_capacity(graph.edges_end + graph.edges_wanted)
-            graph.edges = grown(graph.edges, graph.edges_end, capacity)
+            graph.edges = grown(graph.edges, graph.edges_end, capacity, dense=True)
         graph.edges_wanted = 0
 
         # A rule records a step for each vertex of a clique, or of each set of a struction.
         reserve = min(len(graph.vertex), 1 << 16) + MOST_SETS * (LARGEST_SUBGRAPH + 1)
         if trail.length + steps + reserve >= len(trail.steps):
             capacity = 2 * (trail.length + steps + reserve + graph.size)
-            trail.steps = grown(trail.steps, trail.length, capacity)
+            trail.steps = grown(trail.steps, trail.length, capacity, dense=True)
         graph.trail_limit = len(trail.steps) - reserve
 
         # Each vertex is removed once, and then announced at most once to each rank.
@@ -190,16 +181,15 @@ class Memory:
 
     def _grow_vertices(self, slots: int) -> None:
         graph = self.graph
-        vertices = aligned_vertices(slots)
-        vertices[: graph.size] = graph.vertex[: graph.size]
-        queue = np.empty((len(Queue), slots + 1), np.int32)
+        queue = new_queues(slots)
         for stack, length in enumerate(graph.queue_size):
             queue[stack, :length] = graph.queue[stack, :length]
-        graph.vertex, graph.queue = vertices, queue
+        graph.queue = queue
+        graph.vertex = grown(graph.vertex, graph.size, slots, dense=True)
         graph.unspread = grown(graph.unspread, graph.size, slots)
         graph.degree_when_tested = grown(graph.degree_when_tested, graph.size, slots)
-        graph.mark = np.zeros(slots, np.uint8)
-        graph.journal, graph.journal_ids = np.empty(slots, VERTEX), np.empty(slots, np.int32)
+        graph.mark = buffer(slots, np.uint8)
+        graph.journal, graph.journal_ids = buffer(slots, VERTEX), buffer(slots, np.int32)
         graph.ceiling = np.full((slots >> BLOCK_BITS) + 1, UNKNOWN_RATING)
         self._fit_border()
 

@@ -19,6 +19,7 @@ import numpy as np
 from mwis.arrays import NONE, AnyArray, Int8Array, Int32Array, Int64Array
 from mwis.comm.routing import Route, deliver
 from mwis.jit import entry, kernel
+from mwis.reduce.buffers import buffer
 from mwis.reduce.lists import entries, neighbours, pop, push, settle_account
 from mwis.reduce.messages import GOLDEN, global_id_of, local_id, owner_of, post
 from mwis.reduce.operations import HUB, announce, decrease_weight, remove
@@ -191,7 +192,7 @@ class BorderFolder:
         reducer, graph, memory = self._reducer, self._reducer.graph, self._reducer.memory
         self._rounds += 1
         if len(self._highest) < graph.size:
-            self._highest = np.zeros(len(graph.vertex), np.int64)
+            self._highest = buffer(len(graph.vertex), np.int64)
 
         waiting = graph.queue_size[Queue.BORDER]
         centres, owners = np.empty(waiting, np.int32), np.empty(2 * waiting, np.int32)

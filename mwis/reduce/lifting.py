@@ -4,6 +4,7 @@ import numpy as np
 
 from mwis.arrays import AnyArray, BoolArray, Int8Array, Int32Array, Rows
 from mwis.jit import Struct, entry, kernel, span
+from mwis.reduce.buffers import buffer
 from mwis.reduce.state import VERTEX, DynamicGraph, Vertices
 from mwis.reduce.trail import Step, Steps
 
@@ -78,8 +79,8 @@ class Lifter:
             position=len(steps),
             chosen=chosen,
             answers=np.full(tickets, UNANSWERED, np.int8),
-            outbox=np.empty((len(steps), self.width), np.int64),
-            destination=np.empty(len(steps), np.int32),
+            outbox=buffer(len(steps) * self.width, np.int64).reshape(-1, self.width),
+            destination=buffer(len(steps), np.int32),
             vertex=np.empty(0, VERTEX) if graph is None else graph.vertex,
             edges=np.empty(0, np.int32) if graph is None else graph.edges,
         )

@@ -1,7 +1,7 @@
 """Peeling: excluding the vertices with the highest rating w(N(v)) - w(v).
 
-Ranks keep in step by agreeing on a threshold each round and sweeping their vertices in order for
-those that reach it. A sweep has far better locality than a priority queue.
+Each round lowers a threshold, and sweeps the vertices in order for those that reach it. A sweep has
+far better locality than a priority queue, and ranks that share the threshold keep in step.
 """
 
 from dataclasses import dataclass
@@ -22,6 +22,7 @@ SHARE_OF_WHOLE = 1 / 2048
 # The steps by which the threshold falls, as shares of it.
 FIRST_STEP = 1 / 256
 LARGEST_STEP = 1 / 16
+LARGEST_FINAL_STEP = 1 / 2  # once so little is left that a round aims at much of it
 
 
 @kernel
@@ -86,12 +87,14 @@ class Thresholds:
             # Ratings that have risen above the last threshold are peeled along the way.
             self.top = min(self.comm.max(graph.ceiling[:blocks].max()), graph.threshold - 1)
             factor = min(2, max(0.25, aim / max(peeled - self.peeled, 1)))
-            self._start_sweep(self.step * factor or self.top * FIRST_STEP, peeled)
+            hurry = min(self.whole_size * SHARE_OF_WHOLE / live, LARGEST_FINAL_STEP)
+            step = self.step * factor or self.top * max(FIRST_STEP, hurry)
+            self._start_sweep(min(step, self.top * max(LARGEST_STEP, hurry)), peeled)
         elif peeled - self.peeled > 3 * aim and self.step >= 2:
             self._start_sweep(self.step / 4, peeled)
         return int(live)
 
     def _start_sweep(self, step: float, peeled: int) -> None:
-        self.step, self.peeled = max(1, min(step, self.top * LARGEST_STEP)), peeled
+        self.step, self.peeled = max(1, step), peeled
         self.graph.threshold = max(1, self.top + 1 - int(self.step))
         self.graph.cursor = 0

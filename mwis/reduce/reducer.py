@@ -6,6 +6,7 @@ import numpy as np
 
 from mwis.algorithm import KernelSize, Options, Progress
 from mwis.arrays import AnyArray, BoolArray, Rows
+from mwis.comm.communicator import SingleRank
 from mwis.comm.transport import Asynchronous, Transport
 from mwis.graph.partitioned import Graph
 from mwis.jit import SLICE, Status
@@ -24,6 +25,8 @@ from mwis.reduce.state import MESSAGE, Messages, Queue, State
 MOST_WAKE_UPS = 64
 # Between peels, border folds wait until they concern this share of the remaining vertices.
 WORTH_FOLDING = 1 / 1024
+# With at most this share of the edges cut, little weight depends on ranks peeling in step.
+SMALL_CUT = 1 / 256
 
 
 class Reducer:
@@ -40,9 +43,10 @@ class Reducer:
         self.rule_set = rule_set
         self.options = options
         self.timed_out = False
-        # A slice of further work, for when the queues are empty; returns whether there is more.
-        self.stronger_rules: Callable[[], bool] | None = None
+        # Called for a slice of work when the queues are empty; returns whether there is more.
+        self.further_work: Callable[[], bool] | None = None
         self._source_size = source.n
+        self._source_arcs = 2 * source.m
         self._transport = transport
         self._weights_held = transport.buffer_size if isinstance(transport, Asynchronous) else 2**62
         self._folder = BorderFolder(self)
@@ -62,8 +66,8 @@ class Reducer:
         if status == Status.NEEDS_ROOM:
             self.memory.make_room()
         self._idle = status == Status.DONE
-        if self._idle and self.stronger_rules and not paused:
-            self._idle = not self.stronger_rules()
+        if self._idle and self.further_work and not paused:
+            self._idle = not self.further_work()
         return not self._idle
 
     def take_messages(self) -> tuple[AnyArray, Messages]:
@@ -116,7 +120,11 @@ class Reducer:
         graph, rule_set = self.graph, self.rule_set
         self.use(graph.rules, rule_set.widest_peeling, rule_set.longest_copy_peeling)
         graph.feeds_strong_rules = False
-        start_size = self.comm.sum(graph.live)
+        mine = np.array([graph.live, self.memory.cut_edges])
+        start_size, cut_arcs = self.comm.allreduce(mine).tolist()
+        may_drift = self.comm.size > 1 and isinstance(self._transport, Asynchronous)
+        if may_drift and cut_arcs <= SMALL_CUT * self._source_arcs:
+            self._peel_at_own_pace()
         thresholds = Thresholds(self.comm, graph, self._source_size)
         while not self.timed_out and (live := thresholds.next_round()):
             self.options.progress(Progress("peeling", 1 - live / start_size))
@@ -126,6 +134,21 @@ class Reducer:
         # The last folds may have left messages behind.
         graph.quota = 0
         self.exchange_until_quiet()
+
+    def _peel_at_own_pace(self) -> None:
+        """Each rank lowers a threshold of its own, and none waits for another."""
+        graph, start_size = self.graph, self.graph.live
+        thresholds = Thresholds(SingleRank(), graph, graph.border.originals)
+
+        def next_round() -> bool:
+            self.options.progress(Progress("peeling", 1 - graph.live / max(start_size, 1)))
+            return thresholds.next_round() > 0
+
+        self.further_work = next_round
+        self.exchange_until_quiet()
+        self.further_work = None
+        # A rank that has paused leaves vertices to the common rounds, which start afresh.
+        graph.threshold = graph.quota = 0
 
     def size(self) -> KernelSize:
         graph = self.graph

@@ -1,4 +1,4 @@
-"""A graph's whole reduction: one or two reducers, with a redistribution before or between them."""
+"""A graph's whole reduction: a series of reducers, with redistributions between them."""
 
 from dataclasses import dataclass
 
@@ -33,6 +33,10 @@ def prepare(options: Options) -> None:
         import mwis.reduce.strong.schedule  # noqa: F401
 
 
+def first_rank(graph: Graph) -> AnyArray:
+    return np.zeros(graph.owned, np.int32)
+
+
 @dataclass
 class Stage:
     route: Route | None  # by which the stage's graph came from the one before
@@ -40,10 +44,18 @@ class Stage:
 
 
 class Reduction:
-    """Reduces a graph until the exact rules run out, or the clock does. All is collective."""
+    """Reduces a graph until the exact rules run out, or the clock does. All is collective.
+
+    What has at most `gathered` vertices plus edges goes to one rank, where no border stops a rule.
+    """
 
     def __init__(
-        self, graph: Graph, options: Options, transport: Transport, rule_set: RuleSet | None = None
+        self,
+        graph: Graph,
+        options: Options,
+        transport: Transport,
+        rule_set: RuleSet | None = None,
+        gathered: int = 0,
     ) -> None:
         self.comm = graph.comm
         self.stages: list[Stage] = []
@@ -51,13 +63,23 @@ class Reduction:
         self._options = options
         self._transport = transport
         self._rule_set = rule_set or rule_set_of(options)
-        scheme = options.partition if self.comm.size > 1 else "none"
+        if self.comm.size == 1:
+            self._add_stage(graph, None)
+        elif 0 < graph.n + graph.m <= gathered:
+            self._add_stage(graph, first_rank(graph))
+        else:
+            self._reduce_across_ranks(graph, gathered)
+
+    def _reduce_across_ranks(self, graph: Graph, gathered: int) -> None:
+        scheme = self._options.partition
         self._add_stage(graph, self._partition(graph) if scheme == "pr" else None)
         if scheme == "rpr" and self.size.n and not self.timed_out:
             kernel = self.kernel()
             small = kernel.n <= min(GATHERED_PER_RANK * self.comm.size, GATHERED_AT_MOST)
-            owners = np.zeros(kernel.owned, np.int32) if small else self._partition(kernel)
-            self._add_stage(kernel, owners)
+            self._add_stage(kernel, first_rank(kernel) if small else self._partition(kernel))
+        if 0 < self.size.n + self.size.m <= gathered and not self.timed_out:
+            kernel = self.kernel()
+            self._add_stage(kernel, first_rank(kernel))
 
     def _partition(self, graph: Graph) -> AnyArray | None:
         from mwis.graph.partitioning import partition

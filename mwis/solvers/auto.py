@@ -11,11 +11,10 @@ import numpy as np
 
 from mwis.algorithm import Clock, KernelSize, Options, Solution
 from mwis.arrays import BoolArray
-from mwis.comm.routing import Route
-from mwis.comm.transport import Asynchronous, Synchronous, Transport
+from mwis.comm.transport import Asynchronous, Synchronous
 from mwis.exact.batch import solve_whole
 from mwis.graph.partitioned import Graph
-from mwis.graph.transform import gather, redistribute
+from mwis.graph.transform import gather
 from mwis.jit import SLICE
 from mwis.reduce import reduction as reductions
 from mwis.reduce.reduction import Reduction
@@ -58,37 +57,6 @@ class Share(Clock):
         return min(super().remaining(), self._whole.remaining())
 
 
-class Reductions:
-    """Reduces where the graph lies while it is large, and on one rank once it is small."""
-
-    def __init__(self, graph: Graph, options: Options, transport: Transport) -> None:
-        self._spread: Reduction | None = None
-        self._route: Route | None = None
-        offset = 0
-        if graph.comm.size == 1 or graph.n + graph.m > GATHERED:
-            self._last = first = Reduction(graph, options, transport)
-            size = self.size = first.size
-            if graph.comm.size == 1 or first.timed_out or not 0 < size.n + size.m <= GATHERED:
-                return
-            self._spread, graph, offset = first, first.kernel(), size.offset
-        graph, self._route = redistribute(graph, np.zeros(graph.owned, np.int32))
-        self._last = Reduction(graph, replace(options, partition="none"), transport)
-        self.size = replace(self._last.size, offset=offset + self._last.size.offset)
-
-    def kernel(self) -> Graph:
-        return self._last.kernel()
-
-    def lift(self, chosen: BoolArray | None) -> BoolArray:
-        chosen = self._last.lift(chosen)
-        if self._route:
-            chosen = self._route.back(chosen)
-        return self._spread.lift(chosen) if self._spread else chosen
-
-    def counters(self) -> dict[str, int | float]:
-        totals = self._spread.counters() if self._spread else {}
-        return totals | {key: n + totals.get(key, 0) for key, n in self._last.counters().items()}
-
-
 def weight_of(graph: Graph, chosen: BoolArray) -> int:
     return graph.comm.sum(int(graph.owned_weights @ chosen))
 
@@ -126,7 +94,8 @@ class Run:
         if not self._fits(REDUCING_COST, graph):
             return Solution(self._best, record.bound, trace=record.trace, timed_out=True)
         rules = self._options.rules or ("strong" if self._fits(SEARCHING_COST, graph) else "fast")
-        reduced = Reductions(graph, self._steps(rules, REDUCTION_SHARE), self._transport)
+        steps = self._steps(rules, REDUCTION_SHARE)
+        reduced = Reduction(graph, steps, self._transport, gathered=GATHERED)
         size, chosen = reduced.size, None
         self._counters = reduced.counters()
         if size.n == 0:

@@ -148,6 +148,18 @@ def grade_free_vertices(
 
 
 @entry
+def has_listed_ghost(
+    offsets: Int64Array, neighbours: Int32Array, vertices: Int64Array, listed: BoolArray
+) -> bool:
+    owned = len(offsets) - 1
+    for v in vertices:
+        for u in span(neighbours, offsets[v], offsets[v + 1] - offsets[v]):
+            if u >= owned and listed[u]:
+                return True
+    return False
+
+
+@entry
 def choose_in_order(
     offsets: Int64Array,
     neighbours: Int32Array,
@@ -214,15 +226,24 @@ def maximise(graph: Graph, chosen: BoolArray, transport: Transport) -> BoolArray
     flags = graph.with_ghosts(chosen)
     count = grade_free_vertices(offsets, neighbours, graph.weights, flags, free, grades)
     free, grades = free[:count], grades[:count]
-    if graph.comm.size == 1:
-        # The same set, sooner: grades sort in linear time, and only new members' lists are read.
-        order = free[(-grades).argsort(kind="stable")]
-        choose_in_order(offsets, neighbours, order, chosen, np.zeros(graph.n, np.bool_))
-    elif graph.comm.any(count > 0):
+    if compete_across_ranks(graph, free):
         ratings = np.full(graph.owned, OUT)
         ratings[free] = grades
-        chosen |= choose_by_rating(graph, ratings, transport, Clock())[0]
+        return chosen | choose_by_rating(graph, ratings, transport, Clock())[0]
+    # The same set, sooner: grades sort in linear time, and only new members' lists are read.
+    order = free[(-grades).argsort(kind="stable")]
+    choose_in_order(offsets, neighbours, order, chosen, np.zeros(len(flags), np.bool_))
     return chosen
+
+
+def compete_across_ranks(graph: Graph, vertices: Int64Array) -> bool:
+    """Whether a cut edge joins two of the ranks' listed vertices. Collective."""
+    if graph.comm.size == 1 or not graph.comm.any(len(vertices) > 0):
+        return False
+    listed = np.zeros(graph.owned, np.bool_)
+    listed[vertices] = True
+    found = has_listed_ghost(graph.offsets, graph.neighbours, vertices, graph.with_ghosts(listed))
+    return graph.comm.any(found)
 
 
 def finish(graph: Graph, chosen: BoolArray, timed_out: bool, transport: Transport) -> Solution:

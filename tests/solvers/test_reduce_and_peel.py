@@ -8,6 +8,7 @@ from mwis.baselines.htwis import htwis
 from mwis.check.checker import check
 from mwis.comm.simulated import simulate
 from mwis.graph.build import from_edges, with_weights
+from mwis.reduce import reducer
 from mwis.solvers.reduce_and_greedy import rga, rgs
 from mwis.solvers.reduce_and_peel import rnpa, rnps
 from tests.support import random_sample, solve_simulated
@@ -63,6 +64,34 @@ def test_peeling_holds_its_weight_when_most_edges_are_cut(function):
     weight, solution, _ = solve_edges(function, *random_graph(2), ranks=4)
     assert solution.counters["border_v_shape"] > 0
     assert weight > 0.99 * alone > greedy
+
+
+def test_asynchronous_ranks_with_a_small_cut_peel_without_rounds(monkeypatch):
+    rows, columns = 400, 12
+    cells = np.arange(rows * columns).reshape(rows, columns)
+    pairs = [(cells[1:], cells[:-1]), (cells[:, 1:], cells[:, :-1])]
+    pairs.append((cells[1:, 1:], cells[:-1, :-1]))
+    edges = np.hstack([[heads.ravel(), tails.ravel()] for heads, tails in pairs])
+    mesh = cells.size, edges, np.random.default_rng(0).integers(100, 201, cells.size)
+    weight, solution, few = solve_edges(rnpa, *mesh, ranks=2)
+    monkeypatch.setattr(reducer, "SMALL_CUT", 0)
+    in_step, _, many = solve_edges(rnpa, *mesh, ranks=2)
+    assert solution.counters["peel"] > 100
+    assert weight > 0.995 * in_step
+    assert 3 * few < many
+
+
+@pytest.mark.parametrize("wake_ups", [0, 64])
+def test_peeling_at_each_ranks_own_pace_is_sound_on_any_cut(monkeypatch, wake_ups):
+    monkeypatch.setattr(reducer, "SMALL_CUT", 1)
+    monkeypatch.setattr(reducer, "MOST_WAKE_UPS", wake_ups)
+    for seed in range(20):
+        options = Options(buffer_size=1 + seed % 3)
+        weight, solution, _ = solve_edges(
+            rnpa, *random_graph(seed, 150), 2 + seed % 5, options, seed
+        )
+        assert solution.counters["peel"] > 0
+        assert weight > solution.kernel.offset
 
 
 def test_peeling_tells_close_ratings_apart():

@@ -5,7 +5,8 @@ import numpy as np
 from mwis.algorithm import Progress
 from mwis.arrays import Int32Array, UInt8Array
 from mwis.jit import SLICE, Status, Struct, entry, kernel
-from mwis.reduce.allocation import MOST_SETS, grown
+from mwis.reduce.allocation import MOST_SETS
+from mwis.reduce.buffers import grown
 from mwis.reduce.extraction import remaining_vertices
 from mwis.reduce.lists import enabled, settle_account, touch
 from mwis.reduce.reducer import Reducer
@@ -260,7 +261,7 @@ class StrongRules:
 def apply_strong_rules(reducer: Reducer) -> None:
     """Collective. The cheaper rules must have run out."""
     rules = StrongRules(reducer)
-    reducer.stronger_rules = rules.advance
+    reducer.further_work = rules.advance
     rules.run()
-    reducer.stronger_rules = None
+    reducer.further_work = None
     reducer.graph.rules = reducer.rule_set.rules
