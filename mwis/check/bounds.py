@@ -7,7 +7,8 @@ from mwis.comm.transport import Asynchronous
 from mwis.exact.prover import Prover
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import induced
-from mwis.solvers.auto import REDUCTION_SHARE, Reductions, Share, prepare, with_rules
+from mwis.reduce.reduction import Reduction
+from mwis.solvers.auto import GATHERED, REDUCTION_SHARE, Share, prepare, with_rules
 
 __all__ = ["prepare", "upper_bound"]
 
@@ -21,7 +22,7 @@ def upper_bound(graph: Graph, options: Options) -> int:
     clock = Clock(seconds)
     graph = induced(graph, graph.owned_weights > 0)
     steps = replace(with_rules(options), clock=Share(clock, REDUCTION_SHARE))
-    reduction = Reductions(graph, steps, Asynchronous(options.buffer_size))
+    reduction = Reduction(graph, steps, Asynchronous(options.buffer_size), gathered=GATHERED)
     prover = Prover(reduction.kernel())
     while not prover.optimal and not graph.comm.any(clock.expired()):
         prover.advance(SECONDS_BETWEEN_REPORTS, clock)
