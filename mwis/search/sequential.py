@@ -1,14 +1,14 @@
 """One rank's local search: draw good sets quickly, and fuse them into a better one.
 
 A sample is a short anneal, right in some places and wrong in others; fusion keeps the right ones.
-Samples are fused in batches, and batches with each other, before they meet the best set, because
-a better set needs a better partner. Where most weights are equal, fusion finds little to choose
-between, so it must compete with ever longer anneals.
+Where most weights are equal, fusion finds little to choose between, so it must compete with ever
+longer anneals and with edge weighting.
 """
 
 import math
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -19,20 +19,29 @@ from mwis.graph.partitioned import Graph
 from mwis.graph.transform import numbering, renamed_lists
 from mwis.jit import SLICE
 from mwis.search.annealing import start_annealer, sweep
+from mwis.search.edge_weighting import (
+    Repairer,
+    repair,
+    restart_from,
+    start_repairer,
+    without_conflicts,
+)
 from mwis.search.fusion import Fuser
+from mwis.search.ladder import BATCH, Champion, Ladder
 from mwis.search.penalties import Climber, climb, start_climber
 from mwis.search.schedules import POLISH, SHORT, SLOW_KICKS, SLOW_PLAIN, Schedule
 from mwis.search.tabu import MOST_VERTICES, Tabu, begin_run, start_tabu, take_steps
 from mwis.search.walk import members, move_to, start_walk
 
-BATCH = 12
-LEVELS = 3
 # Tabu search reads every vertex at each step, so a move must touch a fair share of them too.
 TABU_DENSITY = 1 / 128
 # From this density on, sets are so small that a search from scratch is quick.
 RESTART_DENSITY = 0.2
 # Weights count as flat if two vertices have the same with at least this probability.
 FLAT_CHANCE = 0.25
+# Edge weighting mends a few places at a time, so sweeps overtake it on more vertices than this.
+LARGEST_REPAIRED = 1 << 15
+REPAIR_WORK = 40  # for each vertex and arc: about as much as the other methods have together
 FEWEST_TABU_STEPS = 1000
 HEAT_RANGE = (0.5, 1.5)
 LONGEST_SHORT = 64
@@ -42,6 +51,15 @@ LONGEST_SLOW, LONGEST_DENSE = 3**7, 3**4
 FINAL_FACTOR = 4
 
 
+class Method(Enum):
+    """The ways to search flat weights."""
+
+    SLOW_PLAIN = auto()
+    SLOW_KICKS = auto()
+    FUSION = auto()  # of short anneals
+    REPAIR = auto()
+
+
 @dataclass
 class Pace:
     """What a search has learnt, and hands to its successor in the next region."""
@@ -49,14 +67,7 @@ class Pace:
     began: float
     rounds: int = 0
     length: int = 1  # by which anneals are stretched
-    leader: Schedule = SLOW_PLAIN
-
-
-@dataclass
-class Champion:
-    chosen: BoolArray
-    weight: int
-    absorbed: int = 1
+    leader: Method = Method.SLOW_PLAIN
 
 
 def is_flat(weights: Int64Array) -> bool:
@@ -103,7 +114,10 @@ class LocalSearch:
         self._tabu = start_tabu(start_walk(graph, rng)) if density >= TABU_DENSITY else None
         restarts = self._flat and density >= RESTART_DENSITY
         self._climber = start_climber(start_walk(graph, rng)) if restarts else None
-        self._ladder: list[Champion | None] = [None] * LEVELS
+        repairs = self._flat and not restarts and 0 < n <= LARGEST_REPAIRED
+        self._repairer = start_repairer(start_walk(graph, rng)) if repairs else None
+        self._repaired = self._weighed(np.zeros(n, np.bool_))
+        self._ladder = Ladder(self._fuser)
         self._unseen = False  # whether the lowest rung has changed since the best set met it
         self._slices = self._search()
 
@@ -114,7 +128,7 @@ class LocalSearch:
         before, clock = self.samples, self._clock
         while self.samples - before < samples and clock.elapsed() < until and not clock.expired():
             next(self._slices)
-        if self._unseen and (newest := self._ladder[0]):
+        if self._unseen and (newest := self._ladder.rungs[0]):
             self._absorb(newest.chosen)
         self._unseen = False
         return self.samples - before
@@ -157,25 +171,51 @@ class LocalSearch:
             pace.length = pace.length * 2 if pace.length < LONGEST_SHORT else 1
 
     def _contest(self) -> Iterator[None]:
-        """A round for flat weights: three ways to spend the same time, more in each round."""
+        """A round for flat weights: several ways to spend the same time, more in each round."""
         pace, scores = self.pace, {}
         longest = LONGEST_DENSE if self._tabu else LONGEST_SLOW
-        for schedule in (SLOW_PLAIN, SLOW_KICKS, SHORT):
+        for method in Method:
+            if method is Method.REPAIR and not self._repairer:
+                continue
             now = self._clock.elapsed()
             if self._deadline - now < FINAL_FACTOR * (now - pace.began):
                 yield from self._spend(pace.leader, longest)
-            scores[schedule] = yield from self._spend(schedule, pace.length)
-        pace.leader = max(scores, key=scores.__getitem__)
+            scores[method] = yield from self._spend(method, pace.length)
+        pace.leader = max(scores, key=lambda method: (scores[method], method is Method.REPAIR))
         pace.length = pace.length * 3 if pace.length < longest else 1
 
-    def _spend(self, schedule: Schedule, length: int) -> Generator[None, None, int]:
-        """Returns the weight that the schedule reaches by itself."""
-        if schedule is not SHORT:
+    def _spend(self, method: Method, length: int) -> Generator[None, None, int]:
+        """Returns the weight that the method reaches by itself."""
+        if method is Method.REPAIR and self._repairer:
+            return (yield from self._repair(self._repairer, length))
+        if method is not Method.FUSION:
+            schedule = SLOW_KICKS if method is Method.SLOW_KICKS else SLOW_PLAIN
             sample = yield from self._sample(schedule, length)
             return sample.weight
         for _ in range(length):
             sample = yield from self._sample(SHORT, 1)
-        return max((rung or sample).weight for rung in self._ladder)
+        return max((rung or sample).weight for rung in self._ladder.rungs)
+
+    def _repair(self, repairer: Repairer, length: int) -> Generator[None, None, int]:
+        """It keeps to a path of its own: its prices take long to learn, and suit no other set."""
+        walk = repairer.walk
+        if walk.work == 0:
+            restart_from(repairer, members(self._annealer.walk))
+        work = REPAIR_WORK * (len(walk.weights) + len(walk.neighbours))
+        for _ in range(length):
+            end = walk.work + work
+            while walk.work < end:
+                if repair(repairer, min(SLICE, work)):
+                    self._repaired = self._weighed(without_conflicts(repairer))
+                    repairer.weight_to_beat = repairer.weight
+                    if self._repaired.weight > self.weight:
+                        self._absorb(self._repaired.chosen)
+                yield
+            self._absorb(without_conflicts(repairer))
+            yield from self._dense_searches(work)
+        self.samples += 1
+        yield
+        return self._repaired.weight
 
     def _sample(self, schedule: Schedule, length: int) -> Generator[None, None, Champion]:
         walk = self._annealer.walk
@@ -183,7 +223,9 @@ class LocalSearch:
         yield from self._anneal(schedule, length)
         sample = self._weighed(members(walk))
         if schedule is SHORT:
-            self._ascend(sample)
+            self._unseen = True
+            for chosen in self._ladder.ascend(sample):
+                self._absorb(chosen)
         else:
             self._absorb(sample.chosen)
         yield from self._dense_searches(walk.work - work)
@@ -223,18 +265,3 @@ class LocalSearch:
                 self._absorb(search.best)
             yield
         self._absorb(search.best)
-
-    def _ascend(self, rising: Champion) -> None:
-        """Fuse a sample into the lowest rung; a full rung goes into the best set and the next."""
-        self._unseen = True
-        for level, champion in enumerate(self._ladder):
-            if champion is None:
-                self._ladder[level] = Champion(rising.chosen, rising.weight)
-                return
-            champion.weight += self._fuser.fuse(champion.chosen, rising.chosen)
-            champion.absorbed += 1
-            if level or champion.absorbed == BATCH:
-                self._absorb(champion.chosen)
-            if champion.absorbed < BATCH:
-                return
-            rising, self._ladder[level] = champion, None

@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 
 from mwis.jit import SLICE
+from mwis.search import edge_weighting
 from mwis.search.annealing import start_annealer, sweep
+from mwis.search.edge_weighting import repair, restart_from, start_repairer, without_conflicts
 from mwis.search.penalties import climb, start_climber
 from mwis.search.tabu import begin_run, start_tabu, take_steps
 from mwis.search.walk import MEMBER, members, move_to, start_walk
-from tests.search.samples import uniform
+from tests.search.samples import random_set, uniform
 from tests.support import Sample, random_sample
 
 
@@ -97,3 +99,52 @@ def test_penalised_climbs_find_a_planted_set(n):
     while climb(climber, 16 * SLICE, SLICE):
         pass
     assert sample.weight_of(climber.best) == climber.best_weight >= len(planted)
+
+
+def repaired(sample, repairer, slices, budget):
+    """The weights of the independent sets that it reports."""
+    weights = []
+    for _ in range(slices):
+        done = repair(repairer, budget)
+        weight = sample.weight_of(without_conflicts(repairer))
+        if done:
+            assert weight == repairer.weight > repairer.weight_to_beat
+            repairer.weight_to_beat = weight
+            weights.append(weight)
+    return weights
+
+
+def test_edge_weighting_finds_the_optimum_of_unit_weights():
+    for seed in range(60):
+        sample = random_sample(seed, 30, 1)
+        sample.weights = [1] * sample.n
+        repairer = start_repairer(walk_on(sample, seed))
+        assert repaired(sample, repairer, 40, 20_000)[-1] == sample.optimum()[0]
+
+
+def test_edge_weighting_keeps_costs_and_conflicts_right_as_prices_rise_and_fade():
+    for seed in range(60):
+        sample, rng = random_sample(seed, 60, 1), np.random.default_rng(seed)
+        repairer = start_repairer(walk_on(sample, seed))
+        for raises in (0, edge_weighting.MOST_RAISES):
+            restart_from(repairer, start := random_set(sample, rng))
+            assert without_conflicts(repairer).tolist() == start.tolist()
+            repairer.raises = raises
+            repaired(sample, repairer, 20, 1 + 100 * seed)
+            held, walk = repairer.keys >= edge_weighting.MEMBER, repairer.walk
+            heads = np.repeat(np.arange(sample.n), np.diff(walk.offsets))
+            costs = np.bincount(heads, repairer.prices * held[walk.neighbours], sample.n)
+            keys = repairer.keys & ~(edge_weighting.MEMBER | edge_weighting.BELOW_COST)
+            assert keys.tolist() == (costs.astype(int) * repairer.rates).tolist()
+            assert repairer.conflict_count == sum(held[u] and held[v] for u, v in sample.edges)
+            assert repairer.weight == held @ np.array(sample.weights)
+
+
+def test_edge_weighting_finds_a_set_hidden_among_cliques():
+    """One vertex of each clique is planted, as in the frb benchmarks."""
+    rng, cliques, size = np.random.default_rng(0), 20, 11
+    pairs = np.argwhere(np.triu(np.ones((cliques * size,) * 2), 1))
+    inside = pairs[:, 0] // size == pairs[:, 1] // size
+    across = (rng.random(len(pairs)) < 0.2) & (pairs % size).any(axis=1)
+    sample = Sample([1] * (cliques * size), list(map(tuple, pairs[inside | across].tolist())))
+    assert repaired(sample, start_repairer(walk_on(sample)), 150, SLICE)[-1] == cliques
