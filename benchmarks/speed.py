@@ -62,11 +62,6 @@ def run(bench: Bench) -> None:
         "Kernel vertices", ["graph", *reducing], figures(reducing, lambda row: row["kernel"]["n"])
     )
     against_kadisredu(results)
-    speed_ups = {
-        graph: [ratio(seconds(runs["rnpa -n 1"]), seconds(runs["rnpa -n 2"]))]
-        for graph, runs in results.items()
-    }
-    table("Speed-up of rnpa", ["graph", "2 ranks over 1"], with_means(speed_ups))
     table(
         "Whole process in seconds, from the file to the answer (HtWIS reads its binary format)",
         ["graph", PEER, *WHOLE_COMMANDS],

@@ -21,6 +21,7 @@ from mwis.reduce.state import (
     VERTEX,
     Border,
     DynamicGraph,
+    Flag,
     Queue,
     State,
     Subgraph,
@@ -65,6 +66,7 @@ def fill_ghosts(
     owned = graph.live
     for i in range(1, len(cut_edges), 2):
         ends[cut_edges[i] - owned] += 1
+        graph.vertex[cut_edges[i - 1]].flags = Flag.NEAR_GHOST
     for v in range(owned, graph.size):
         ghost = graph.vertex[v]
         ghost.weight, ghost.state, ghost.start = weights[v], State.GHOST, graph.edges_end

@@ -73,7 +73,7 @@ def adjacent(graph: DynamicGraph, u: int, v: int) -> bool:
 
 @kernel
 def is_interface(graph: DynamicGraph, v: int) -> bool:
-    if graph.border.ranks > 1:
+    if graph.vertex[v].flags & Flag.NEAR_GHOST:
         for u in entries(graph, v):
             if u >= graph.border.originals and graph.vertex[u].state == State.GHOST:
                 return True

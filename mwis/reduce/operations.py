@@ -177,6 +177,8 @@ def append(graph: DynamicGraph, v: int, u: int) -> None:
     vertex.length += 1
     vertex.degree += 1
     vertex.flags &= ~Flag.IN_NO_TRIANGLE.value
+    if graph.vertex[u].state == State.GHOST:
+        vertex.flags |= Flag.NEAR_GHOST
     vertex.around += counted_weight(graph, u)
     graph.ceiling[v >> BLOCK_BITS] = UNKNOWN_RATING
     touch(graph, v)

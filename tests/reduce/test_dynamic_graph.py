@@ -43,6 +43,7 @@ def assert_consistent(graph):
         around = listed[present[listed]]
         assert len(set(around.tolist())) == len(around) == record["degree"]
         assert record["state"] == State.GHOST or vertex["weight"][around].sum() == record["around"]
+        assert record["flags"] & Flag.NEAR_GHOST or State.GHOST not in vertex["state"][around]
 
 
 def assert_ghosts_current(reducer):
