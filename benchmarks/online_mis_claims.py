@@ -6,6 +6,7 @@ from mwis.compare.plan import Job
 from mwis.compare.results import Row
 
 SEARCHES = ("online-mis", "arw", "ker-mis")
+LONGEST_SECONDS = 5.0
 SHARES = (0.995, 0.999)
 # The paper is about graphs with hubs, of which the real set has one.
 SCALE_FREE = ("rhg", "rmat")
@@ -17,7 +18,8 @@ def seconds_to(row: Row | None, size: float) -> float | None:
 
 def run(bench: Bench) -> None:
     specs = {name: f"{GENERATED[name]},n=2^{bench.scale}" for name in SCALE_FREE}
-    jobs = [Job(name, time_limit=bench.time_limit) for name in SEARCHES]
+    limit = min(bench.time_limit, LONGEST_SECONDS)
+    jobs = [Job(name, time_limit=limit) for name in SEARCHES]
     sizes: list[list[Value]] = []
     spent: dict[float, list[list[Value]]] = {share: [] for share in SHARES}
     for source in [*bench.real_set("unit"), *bench.sources(specs, "unit")]:
@@ -28,4 +30,4 @@ def run(bench: Bench) -> None:
             lines.append([source.name, *(seconds_to(row, share * best) for row in rows)])
     for share, lines in spent.items():
         table(f"Seconds to {share:.1%} of the largest set found", ["graph", *SEARCHES], lines)
-    table(f"Set size after {bench.time_limit:g} s", ["graph", *SEARCHES], sizes)
+    table(f"Set size after {limit:g} s", ["graph", *SEARCHES], sizes)

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.frame import Bench, geometric_mean, peak_bytes, ratio, seconds, table
@@ -20,6 +21,9 @@ JOBS = {
     "rga -n 2": Job("rga", 2),
     "ga -n 2": Job("ga", 2),
 }
+FEWEST_REPEATS = 3
+# Seeds that no other script uses, so that every run is timed in turn with the peer's.
+FIRST_SEED = 100
 WHOLE_COMMANDS = ("htwis", "rnpa -n 2", "rnpa -n 2 --rules fast")
 # What KaDisRedu gave on the reference files, which their edge counts identify: the weights of
 # RnPA on 1 and 2 ranks, of RGA on 2 and of GA; then its kernels' vertices on 1 and 2 ranks.
@@ -38,10 +42,12 @@ Runs = dict[str, Row | None]
 
 
 def run(bench: Bench) -> None:
+    bench = replace(bench, repeats=max(bench.repeats, FEWEST_REPEATS))
+    jobs = [job and replace(job, seed=FIRST_SEED) for job in (bench.htwis, *JOBS.values())]
     results: dict[str, Runs] = {}
     whole: dict[str, list[float | None]] = {}
     for source in bench.large_set():
-        rows = bench.run(source, [bench.htwis, *JOBS.values()])
+        rows = bench.run(source, jobs)
         results[source.name] = dict(zip([PEER, *JOBS], rows, strict=True))
         peer = rows[0]["counters"]["process_seconds"] if rows[0] else None
         whole[source.name] = [peer, *whole_process_seconds(source, bench.experiment.folder)]

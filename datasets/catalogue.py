@@ -1,15 +1,13 @@
 """The named graphs of catalogue.toml. This module imports nothing heavy."""
 
-import os
 import tomllib
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
-from platformdirs import user_cache_path
-
 from mwis.errors import InputError
+from mwis.files import cache_root
 
 BUNDLED = Path(__file__).parent / "bundled"
 
@@ -46,7 +44,7 @@ class Entry:
 
 
 def download_folder() -> Path:
-    return Path(os.environ.get("MWIS_CACHE_DIR") or user_cache_path("mwis")) / "datasets"
+    return cache_root() / "datasets"
 
 
 @cache

@@ -18,6 +18,12 @@ PathName = str | os.PathLike[str]
 STANDARD_STREAM = "-"
 
 
+def cache_root() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("MWIS_CACHE_DIR") or user_cache_path("mwis"))
+
+
 def check_writable(path: PathName) -> None:
     """Refuse a path that `atomic_write` could not write, and leave nothing behind."""
     if os.fspath(path) == STANDARD_STREAM:

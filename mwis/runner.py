@@ -109,7 +109,7 @@ def in_user_units(report: Report, instance: Instance, chosen: BoolArray) -> Repo
     weight, bound, kernel = instance.weight_of(chosen), report.upper_bound, report.kernel
     optimal = report.optimal and not instance.rounded
     if bound is not None:
-        bound = weight if optimal else instance.bound_in_units(int(bound))
+        bound = weight if optimal else instance.in_units(int(bound))
     return replace(
         report,
         weight=weight,
@@ -144,7 +144,7 @@ def progress_in_units(instance: Instance, listener: Listener) -> Listener:
             replace(
                 progress,
                 weight=weight and instance.in_units(int(weight)),
-                upper_bound=bound and instance.bound_in_units(int(bound)),
+                upper_bound=bound and instance.in_units(int(bound)),
             )
         )
 

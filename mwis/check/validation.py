@@ -22,7 +22,7 @@ def validate_set(instance: Instance, chosen: BoolArray, bound: Options | None = 
     if bound is not None:
         proven = proven_bound(instance, bound)
         optimal = edge is None and proven == verdict.weight and not instance.rounded
-        upper_bound = weight if optimal else instance.bound_in_units(proven)
+        upper_bound = weight if optimal else instance.in_units(proven)
     return Validation(
         n=graph.n,
         m=graph.m,

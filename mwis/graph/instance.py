@@ -51,14 +51,10 @@ class Instance:
         return self.scale.number(sum(parts, Fraction(0)))
 
     def in_units(self, weight: int) -> int | float:
-        """A solver's weight in the user's units. Local."""
+        """A solver's weight in the user's units. It rounds up, so a bound stays one. Local."""
         if self.originals is None:
             return int(weight)
         return self.scale.number(int(weight) * self.scale.unit)
-
-    def bound_in_units(self, bound: int) -> int | float:
-        """A solver's upper bound as one on the user's weights, rounding included. Local."""
-        return self.in_units(bound)
 
     def label_of(self, vertex: int) -> Any:
         return self.labels.of(self.graph, vertex)

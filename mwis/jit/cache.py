@@ -15,19 +15,18 @@ from pathlib import Path
 from typing import Any
 
 import numba
-import platformdirs
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
 from mwis.comm.environment import launched_rank
+from mwis.files import cache_root
 
 CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def cache_folder() -> Path:
-    root = os.environ.get("MWIS_CACHE_DIR") or platformdirs.user_cache_dir("mwis")
-    return Path(root) / "kernels"
+    return cache_root() / "kernels"
 
 
 @cache

@@ -139,7 +139,7 @@ def test_rounding_keeps_bounds_valid_and_sums_true():
                 assert 0 <= integer * instance.scale.unit - weight <= max(exact) / 2**45
         chosen = instance.graph.weights > 0
         assert instance.weight_of(chosen) == float(sum(weight for weight in exact if weight > 0))
-        bound = instance.bound_in_units(instance.graph.weights[chosen].sum())
+        bound = instance.in_units(instance.graph.weights[chosen].sum())
         assert bound >= instance.weight_of(chosen)
 
 
