@@ -125,6 +125,9 @@ class Memory:
         slots = size + size // 4 + 2 * MOST_SETS
         # The ghosts' lists need at most as much again.
         capacity = list_capacity(2 * arcs if source.comm.size > 1 else arcs)
+        ghosts = len(source.ghost_ids)
+        # A narrow border touches its buffers in a few places only.
+        self.wide_border = ghosts > size // 8
         self.graph = graph = DynamicGraph(
             vertex=buffer(slots, VERTEX, dense=True),
             size=size,
@@ -147,8 +150,7 @@ class Memory:
             ceiling=np.full((slots >> BLOCK_BITS) + 1, UNKNOWN_RATING),
             tally=np.zeros(len(Rule), TALLY),
         )
-        ghosts = len(source.ghost_ids)
-        cut = buffer(2 * (arcs if ghosts else 0) + 2, np.int32, dense=ghosts > size // 8)
+        cut = buffer(2 * (arcs if ghosts else 0) + 2, np.int32, self.wide_border)
         self.cut_edges = fill_vertices(
             graph, source.offsets, source.neighbours, source.weights, cut
         )
@@ -177,8 +179,10 @@ class Memory:
         reserve = min(self.cut_edges, len(graph.vertex) * (border.ranks - 1)) + border.ranks
         if border.posted + messages + reserve >= len(border.outbox):
             capacity = border.posted + 2 * messages + reserve + (1 << 16 if reserve > 1 else 1)
-            border.outbox = grown(border.outbox, border.posted, capacity)
-            border.destination = grown(border.destination, border.posted, capacity)
+            border.outbox = grown(border.outbox, border.posted, capacity, self.wide_border)
+            border.destination = grown(
+                border.destination, border.posted, capacity, self.wide_border
+            )
         graph.outbox_limit = len(border.outbox) - reserve
 
     def _grow_vertices(self, slots: int) -> None:
@@ -198,9 +202,9 @@ class Memory:
     def _fit_border(self) -> None:
         graph, border = self.graph, self.graph.border
         used, slots = graph.size - border.originals, len(graph.vertex) - border.originals
-        border.global_id = grown(border.global_id, used, slots)
-        border.owner = grown(border.owner, used, slots)
-        border.remover = grown(border.remover, used, slots)
+        border.global_id = grown(border.global_id, used, slots, self.wide_border)
+        border.owner = grown(border.owner, used, slots, self.wide_border)
+        border.remover = grown(border.remover, used, slots, self.wide_border)
         if border.ranks > 1:
             border.lookup = np.full(1 << (slots * 3 // 2).bit_length(), NONE, np.int32)
             index_border(border, used)

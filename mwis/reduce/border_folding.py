@@ -192,7 +192,7 @@ class BorderFolder:
         reducer, graph, memory = self._reducer, self._reducer.graph, self._reducer.memory
         self._rounds += 1
         if len(self._highest) < graph.size:
-            self._highest = buffer(len(graph.vertex), np.int64)
+            self._highest = buffer(len(graph.vertex), np.int64, memory.wide_border)
 
         waiting = graph.queue_size[Queue.BORDER]
         centres, owners = np.empty(waiting, np.int32), np.empty(2 * waiting, np.int32)

@@ -19,7 +19,7 @@ HUGE_PAGE = 1 << 21
 
 
 def buffer(count: int, dtype: DTypeLike, dense: bool = False) -> AnyArray:
-    """It starts on a cache line. A `dense` one is filled from its start, and gets huge pages."""
+    """It starts on a cache line. A `dense` one is touched all over, and gets huge pages."""
     size = count * np.dtype(dtype).itemsize
     alignment = HUGE_PAGE if dense and size >= HUGE_PAGE else CACHE_LINE
     raw = zeroed_bytes(size + 2 * alignment, huge_pages=alignment == HUGE_PAGE)

@@ -129,6 +129,15 @@ def test_time_may_run_out_at_any_point(function, rules):
     assert late >= 3
 
 
+@pytest.mark.parametrize("function", [rga, rgs])
+def test_a_kernel_that_would_overrun_the_limit_is_not_solved(function, monkeypatch):
+    _, in_time, _ = solve_edges(function, *random_graph(1), 2, Options(clock=Clock(1000)))
+    monkeypatch.setattr("mwis.solvers.reduce_and_greedy.KERNEL_SECONDS", 1)
+    monkeypatch.delattr("mwis.reduce.reduction.Reduction.kernel")
+    _, hurried, _ = solve_edges(function, *random_graph(1), 2, Options(clock=Clock(1000)))
+    assert hurried.timed_out and not in_time.timed_out
+
+
 def shapes():
     n, side = 20_000, 300
     line, upper = np.arange(n), np.array(np.triu_indices(side, 1))
