@@ -231,8 +231,7 @@ def initialise(graph: Graph, seed: int, ordered: bool = False, direction: int = 
 
 def conclude(graph: Graph, options: Options, process: FixProcess, epochs: int) -> Solution:
     fix = process.fix
-    transport = Asynchronous(options.buffer_size)
-    solution = finish(graph, fix.waiting == FIX1, process.timed_out, transport)
+    solution = finish(graph, fix.waiting == FIX1, process.timed_out)
     received, effective = graph.comm.allreduce(np.array([fix.received, fix.effective])).tolist()
     solution.counters = {
         "skipped_receives": received - effective,

@@ -8,10 +8,10 @@ import numpy as np
 
 from mwis.algorithm import Options, Solution
 from mwis.baselines.priorities import priorities
-from mwis.comm.transport import Synchronous
 from mwis.graph.partitioned import Graph
 from mwis.jit import SLICE
-from mwis.solvers.greedy import choose_in_order, finish
+from mwis.solvers.free_vertices import choose_in_order
+from mwis.solvers.greedy import finish
 
 
 def greedy(graph: Graph, options: Options) -> Solution:
@@ -20,4 +20,4 @@ def greedy(graph: Graph, options: Options) -> Solution:
     while len(order) and not options.clock.expired():
         choose_in_order(graph.offsets, graph.neighbours, order[:SLICE], chosen, blocked)
         order = order[SLICE:]
-    return finish(graph, chosen, len(order) > 0, Synchronous())
+    return finish(graph, chosen, len(order) > 0)

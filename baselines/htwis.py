@@ -28,7 +28,7 @@ SWEEPS = (
 
 
 def htwis(graph: Graph, options: Options) -> Solution:
-    if hurried := greedy_if_hurried(graph, options, Synchronous()):
+    if hurried := greedy_if_hurried(graph, options):
         return hurried
     reducer = Reducer(graph, CHEAP_RULES, Synchronous(), options)
     reducer.reduce()

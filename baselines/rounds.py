@@ -8,7 +8,6 @@ import numpy as np
 
 from mwis.algorithm import Options, Progress, Solution
 from mwis.arrays import BoolArray
-from mwis.comm.transport import Synchronous
 from mwis.graph.partitioned import Graph
 from mwis.solvers.greedy import finish
 
@@ -42,7 +41,7 @@ def run_rounds(graph: Graph, options: Options, rounds: Rounds) -> Solution:
             times.append(time.perf_counter())
         seconds += np.diff(times)
         round_number += 1
-    solution = finish(graph, rounds.chosen, active > 0, Synchronous())
+    solution = finish(graph, rounds.chosen, active > 0)
     names = [f"{name}_seconds" for name in ("count", *(step.__name__ for step in steps))]
     slowest = graph.comm.allreduce(seconds, "max").tolist()
     solution.counters = {"rounds": round_number, **dict(zip(names, slowest, strict=True))}

@@ -44,6 +44,11 @@ class Graph:
     def owned_weights(self) -> Int64Array:
         return self.weights[: self.owned]
 
+    @property
+    def lower_ghosts_end(self) -> int:
+        """Ghosts below this local id belong to lower ranks."""
+        return self.owned + int(self.ghost_ids.searchsorted(self.first))
+
     def degrees(self) -> Int64Array:
         return self.offsets[1:] - self.offsets[:-1]
 

@@ -112,6 +112,10 @@ class Reduction:
     def timed_out(self) -> bool:
         return self.stages[-1].reducer.timed_out
 
+    def give_up(self) -> None:
+        """Count the time as up, because the next step would not fit."""
+        self.stages[-1].reducer.timed_out = True
+
     def kernel(self) -> Graph:
         return remaining_graph(self.comm, self.stages[-1].reducer.graph)
 

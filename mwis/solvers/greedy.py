@@ -13,23 +13,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from mwis.algorithm import Clock, Options, Solution
-from mwis.arrays import NONE, AnyArray, BoolArray, Int16Array, Int32Array, Int64Array, Rows
+from mwis.arrays import NONE, AnyArray, BoolArray, Int32Array, Int64Array, Rows
 from mwis.comm.transport import Asynchronous, Synchronous, Transport
 from mwis.graph.partitioned import Graph
-from mwis.jit import SLICE, Struct, entry, kernel, prefetch, span
+from mwis.jit import SLICE, Struct, entry, kernel, span
 from mwis.solvers.announcements import (
     Announcements,
     announce,
     announcements_for,
     read_announcement,
 )
+from mwis.solvers.free_vertices import add_locally, free_vertices, maximise_hastily
 
 IN = np.iinfo(np.int64).max
 OUT = np.iinfo(np.int64).min
-# `maximise` tells weights apart by their eight leading bits. Few distinct ratings mean short
-# chains of waiting across ranks, so the pass is quick even after a time limit has run out.
-LEADING_BITS = 8
-LOOK_AHEAD = 8
 
 
 class Greedy(Struct):
@@ -40,7 +37,7 @@ class Greedy(Struct):
     next_waiter: Int32Array  # also links the woken vertices
     cursors: Int32Array  # how much of its list a waiting vertex has read
     announcements: Announcements
-    lower_ghosts_end: int  # ghosts below this local id belong to lower ranks
+    lower_ghosts_end: int
     first_woken: int = NONE
     first_unvisited: int = 0
 
@@ -121,33 +118,6 @@ def subtract_neighbours(
 
 
 @entry
-def grade_free_vertices(
-    offsets: Int64Array,
-    neighbours: Int32Array,
-    weights: Int64Array,
-    chosen: BoolArray,
-    free: Int64Array,
-    grades: Int16Array,
-) -> int:
-    """List and count the vertices that could join. Grades rise with the weights' leading bits."""
-    count = 0
-    for v in range(len(free)):
-        if chosen[v] or weights[v] < 0:
-            continue
-        for i in range(offsets[v], offsets[v + 1]):
-            if chosen[neighbours[i]]:
-                break
-        else:
-            dropped = 0
-            while weights[v] >> dropped >> LEADING_BITS:
-                dropped += 1
-            free[count] = v
-            grades[count] = (dropped << LEADING_BITS) + (weights[v] >> dropped)
-            count += 1
-    return count
-
-
-@entry
 def has_listed_ghost(
     offsets: Int64Array, neighbours: Int32Array, vertices: Int64Array, listed: BoolArray
 ) -> bool:
@@ -157,25 +127,6 @@ def has_listed_ghost(
             if u >= owned and listed[u]:
                 return True
     return False
-
-
-@entry
-def choose_in_order(
-    offsets: Int64Array,
-    neighbours: Int32Array,
-    order: Int64Array,
-    chosen: BoolArray,
-    blocked: BoolArray,
-) -> None:
-    """Sequential greedy."""
-    for turn, v in enumerate(order):
-        if turn + 2 * LOOK_AHEAD < len(order):
-            prefetch(offsets, order[turn + 2 * LOOK_AHEAD])
-            prefetch(neighbours, offsets[order[turn + LOOK_AHEAD]])
-        if not blocked[v]:
-            chosen[v] = True
-            for i in range(offsets[v], offsets[v + 1]):
-                blocked[neighbours[i]] = True
 
 
 @dataclass
@@ -209,7 +160,7 @@ def choose_by_rating(
         next_waiter=np.empty(graph.owned, np.int32),
         cursors=np.zeros(graph.owned, np.int32),
         announcements=announcements_for(graph),
-        lower_ghosts_end=graph.owned + int(graph.ghost_ids.searchsorted(graph.first)),
+        lower_ghosts_end=graph.lower_ghosts_end,
     )
     process = GreedyProcess(greedy, clock)
     transport.run(graph.comm, process)
@@ -221,19 +172,12 @@ def maximise(graph: Graph, chosen: BoolArray, transport: Transport) -> BoolArray
 
     Collective. Returns a new array.
     """
-    offsets, neighbours, chosen = graph.offsets, graph.neighbours, chosen.copy()
-    free, grades = np.empty(graph.owned, np.int64), np.empty(graph.owned, np.int16)
-    flags = graph.with_ghosts(chosen)
-    count = grade_free_vertices(offsets, neighbours, graph.weights, flags, free, grades)
-    free, grades = free[:count], grades[:count]
-    if compete_across_ranks(graph, free):
-        ratings = np.full(graph.owned, OUT)
-        ratings[free] = grades
-        return chosen | choose_by_rating(graph, ratings, transport, Clock())[0]
-    # The same set, sooner: grades sort in linear time, and only new members' lists are read.
-    order = free[(-grades).argsort(kind="stable")]
-    choose_in_order(offsets, neighbours, order, chosen, np.zeros(len(flags), np.bool_))
-    return chosen
+    free, grades = free_vertices(graph, chosen)
+    if not compete_across_ranks(graph, free):
+        return add_locally(graph, chosen, free, grades)  # the same set, sooner
+    ratings = np.full(graph.owned, OUT)
+    ratings[free] = grades
+    return chosen | choose_by_rating(graph, ratings, transport, Clock())[0]
 
 
 def compete_across_ranks(graph: Graph, vertices: Int64Array) -> bool:
@@ -246,10 +190,10 @@ def compete_across_ranks(graph: Graph, vertices: Int64Array) -> bool:
     return graph.comm.any(found)
 
 
-def finish(graph: Graph, chosen: BoolArray, timed_out: bool, transport: Transport) -> Solution:
+def finish(graph: Graph, chosen: BoolArray, timed_out: bool) -> Solution:
     """The solution of a run whose set is maximal unless some rank ran out of time."""
     if graph.comm.any(timed_out):
-        return Solution(maximise(graph, chosen, transport), timed_out=True)
+        return Solution(maximise_hastily(graph, chosen), timed_out=True)
     return Solution(chosen)
 
 
@@ -257,7 +201,7 @@ def greedy_solution(graph: Graph, rating: str, transport: Transport, clock: Cloc
     ratings = graph.owned_weights.copy()
     if rating == "weight-diff":
         subtract_neighbours(graph.offsets, graph.neighbours, graph.weights, ratings)
-    return finish(graph, *choose_by_rating(graph, ratings, transport, clock), transport)
+    return finish(graph, *choose_by_rating(graph, ratings, transport, clock))
 
 
 def greedy_set(graph: Graph, rating: str, transport: Transport) -> BoolArray:

@@ -11,6 +11,7 @@ from mwis.arrays import BoolArray
 from mwis.comm.transport import Asynchronous, Synchronous, Transport
 from mwis.graph.partitioned import Graph
 from mwis.reduce.reduction import Reduction, prepare
+from mwis.solvers.free_vertices import maximise_hastily
 from mwis.solvers.greedy import maximise
 
 __all__ = ["finish", "greedy_if_hurried", "prepare", "rnpa", "rnps"]
@@ -18,26 +19,27 @@ __all__ = ["finish", "greedy_if_hurried", "prepare", "rnpa", "rnps"]
 SET_UP_SECONDS = 3e-8  # of a reducer, for each vertex and arc, on a graph with no locality
 
 
-def greedy_if_hurried(graph: Graph, options: Options, transport: Transport) -> Solution | None:
+def greedy_if_hurried(graph: Graph, options: Options) -> Solution | None:
     """The greedy finish at once, if the time would be up before the first rule."""
     needed = SET_UP_SECONDS * (graph.owned + len(graph.neighbours))
     if not graph.comm.any(options.clock.remaining() < needed):
         return None
-    return Solution(maximise(graph, np.zeros(graph.owned, np.bool_), transport), timed_out=True)
+    return Solution(maximise_hastily(graph, np.zeros(graph.owned, np.bool_)), timed_out=True)
 
 
 def finish(graph: Graph, reduction: Reduction, lifted: BoolArray, transport: Transport) -> Solution:
+    late = reduction.timed_out
     return Solution(
-        maximise(graph, lifted, transport),
+        maximise_hastily(graph, lifted) if late else maximise(graph, lifted, transport),
         upper_bound=reduction.size.offset if reduction.size.n == 0 else None,
         kernel=reduction.size,
         counters=reduction.counters(),
-        timed_out=reduction.timed_out,
+        timed_out=late,
     )
 
 
 def reduce_and_peel(graph: Graph, options: Options, transport: Transport) -> Solution:
-    if hurried := greedy_if_hurried(graph, options, transport):
+    if hurried := greedy_if_hurried(graph, options):
         return hurried
     reduction = Reduction(graph, options, transport)
     return finish(graph, reduction, reduction.peel(), transport)

@@ -3,10 +3,11 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from mwis.algorithm import RATINGS, Clock, Options
+from mwis.algorithm import RATINGS, Clock, Options, Solution
 from mwis.check.checker import check
 from mwis.comm.simulated import simulate
 from mwis.comm.transport import Asynchronous, Synchronous
+from mwis.solvers.free_vertices import maximise_hastily
 from mwis.solvers.greedy import ga, gs, maximise
 from tests.support import Sample, random_sample, solve_simulated
 
@@ -52,6 +53,19 @@ def test_maximise_adds_free_vertices_by_weight_but_no_negative_ones():
         start = np.flatnonzero(sequential_greedy(sample, range(sample.n)))[:: 1 + seed % 4]
         chosen, _ = maximised(sample, start, 1 + seed % 5, seed)
         assert chosen == sequential_greedy(sample, sample.weights, start), seed
+
+
+def test_a_hasty_finish_keeps_the_set_and_makes_it_maximal():
+    for seed in range(150):
+        sample = random_sample(seed, 40)
+        start = np.zeros(sample.n, bool)
+        start[np.flatnonzero(sequential_greedy(sample, range(sample.n)))[:: 2 + seed % 9]] = True
+
+        def hasty(graph, _, start=start):
+            return Solution(maximise_hastily(graph, start[graph.first :][: graph.owned]))
+
+        chosen, _ = solve_simulated(sample, hasty, Options(), 1 + seed % 7, seed)
+        assert chosen[start].all()
 
 
 def test_maximise_ranks_weights_of_any_size_alike_on_any_rank_count():
