@@ -20,6 +20,7 @@ from mwis.reduce import reduction as reductions
 from mwis.reduce.extraction import remaining_vertices
 from mwis.reduce.reduction import Reduction
 from mwis.reduce.rule_sets import KERMIS
+from mwis.solvers.reduce_and_peel import is_hurried
 
 
 def prepare(options: Options) -> None:
@@ -51,6 +52,9 @@ def ker_mis(graph: Graph, options: Options) -> Solution:
     solution = incumbent.solution
     if options.initial is not None:
         incumbent.offer(options.initial)
+    if is_hurried(graph, options):
+        incumbent.offer(np.zeros(graph.n, np.bool_))
+        return replace(solution, timed_out=True)
     reduction = kernelise(graph, options)
     if reduction.timed_out:
         incumbent.offer(reduction.lift())

@@ -22,7 +22,7 @@ from mwis.search.borders import fuse_across_ranks
 from mwis.search.record import Record
 from mwis.search.teams import too_large_to_copy
 from mwis.search.turns import KernelSolver
-from mwis.solvers.greedy import greedy_set, maximise
+from mwis.solvers.greedy import greedy_set, greedy_solution, maximise
 
 # In vertices plus edges: a graph that first gets some milliseconds of exact search, and one that is
 # reduced on one rank, where no border stops a rule.
@@ -80,7 +80,7 @@ class Run:
         repeatable = options.iterations is not None
         self._transport = Synchronous() if repeatable else Asynchronous(options.buffer_size)
         self._counters: dict[str, int | float] = {}
-        self._best = greedy_set(graph, "weight-diff", self._transport)
+        self._best = greedy_solution(graph, "weight-diff", self._transport, self._clock).chosen
         size = max(graph.n + graph.m, 1)
         greedy_time = min(self._record.now(), SLOWEST_GREEDY * size)
         self._greedy_rate = greedy_time / size

@@ -14,15 +14,19 @@ from mwis.reduce.reduction import Reduction, prepare
 from mwis.solvers.free_vertices import maximise_hastily
 from mwis.solvers.greedy import maximise
 
-__all__ = ["finish", "greedy_if_hurried", "prepare", "rnpa", "rnps"]
+__all__ = ["finish", "greedy_if_hurried", "is_hurried", "prepare", "rnpa", "rnps"]
 
 SET_UP_SECONDS = 3e-8  # of a reducer, for each vertex and arc, on a graph with no locality
 
 
-def greedy_if_hurried(graph: Graph, options: Options) -> Solution | None:
-    """The greedy finish at once, if the time would be up before the first rule."""
+def is_hurried(graph: Graph, options: Options) -> bool:
+    """Whether the time would be up before the first rule. Collective."""
     needed = SET_UP_SECONDS * (graph.owned + len(graph.neighbours))
-    if not graph.comm.any(options.clock.remaining() < needed):
+    return graph.comm.any(options.clock.remaining() < needed)
+
+
+def greedy_if_hurried(graph: Graph, options: Options) -> Solution | None:
+    if not is_hurried(graph, options):
         return None
     return Solution(maximise_hastily(graph, np.zeros(graph.owned, np.bool_)), timed_out=True)
 
