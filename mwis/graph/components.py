@@ -91,9 +91,8 @@ def links_between(graph: Graph, pieces: Int64Array) -> Int64Array:
     """The pairs of pieces that an edge to a lower rank joins, as global ids."""
     far_pieces = graph.with_ghosts(pieces + graph.first)[graph.owned :]
     names, far_pieces = np.unique(far_pieces, return_inverse=True)
-    lower_ghosts = np.searchsorted(graph.ghost_ids, graph.first)
     tails = graph.neighbours
-    arcs = np.flatnonzero((tails >= graph.owned) & (tails < graph.owned + lower_ghosts))
+    arcs = np.flatnonzero((tails >= graph.owned) & (tails < graph.lower_ghosts_end))
     near = np.repeat(pieces, np.diff(np.searchsorted(arcs, graph.offsets)))
     keys = np.sort(near * len(names) + far_pieces[tails[arcs] - graph.owned])
     near, far = np.divmod(keys[np.diff(keys, prepend=-1) != 0], max(len(names), 1))

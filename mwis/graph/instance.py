@@ -51,7 +51,7 @@ class Instance:
         return self.scale.number(sum(parts, Fraction(0)))
 
     def in_units(self, weight: int) -> int | float:
-        """A solver's weight in the user's units. It rounds up, so a bound stays one. Local."""
+        """A solver's weight or upper bound in the user's units. Local."""
         if self.originals is None:
             return int(weight)
         return self.scale.number(int(weight) * self.scale.unit)

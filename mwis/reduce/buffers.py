@@ -1,7 +1,7 @@
 """Zeroed arrays that cost time and memory only where they are touched.
 
 Once a process has freed large arrays, malloc serves those of up to 32 MiB from its heap, clearing
-them at once and on small pages. That took a tenth of a reduction's time, and more on more ranks.
+them at once and on small pages. A rank's share of a graph is often of just that size.
 """
 
 import mmap
@@ -22,6 +22,7 @@ def buffer(count: int, dtype: DTypeLike, dense: bool = False) -> AnyArray:
     """It starts on a cache line. A `dense` one is touched all over, and gets huge pages."""
     size = count * np.dtype(dtype).itemsize
     alignment = HUGE_PAGE if dense and size >= HUGE_PAGE else CACHE_LINE
+    # Room to align the start, and for the last huge page to be whole.
     raw = zeroed_bytes(size + 2 * alignment, huge_pages=alignment == HUGE_PAGE)
     skip = -raw.ctypes.data % alignment
     return raw[skip : skip + size].view(dtype)

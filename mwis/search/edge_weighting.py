@@ -16,6 +16,7 @@ from mwis.search.walk import Walk, list_of, random_below
 
 # A vertex's key is, from the top: MEMBER, its cost, the time of its last move, and DISTURBED.
 MEMBER = 1 << 62
+HIGHEST_KEY = 2 * MEMBER - 1
 COST_SHIFT = 24
 BELOW_COST = (1 << COST_SHIFT) - 1
 DISTURBED = 1  # a neighbour has moved since the vertex did, so it may leave again
@@ -54,7 +55,7 @@ def lower_floor(repairer: Repairer, v: int) -> None:
 
 @kernel
 def lowest(values: Int64Array) -> int:
-    least = 2 * (MEMBER - 1) + 1
+    least = HIGHEST_KEY
     for i in range(len(values)):
         least = min(least, values[i])
     return least
@@ -201,13 +202,10 @@ def repair(repairer: Repairer, budget: int) -> bool:
 
 
 @entry
-def restart_from(repairer: Repairer, chosen: BoolArray) -> None:
-    """Move to an independent set, which is then the one to beat. Prices stay."""
+def begin_from(repairer: Repairer, chosen: BoolArray) -> None:
+    """Give a new repairer an independent set, which is then the one to beat."""
     for v in range(len(chosen)):
-        if repairer.keys[v] >= MEMBER and not chosen[v]:
-            drop(repairer, v)
-    for v in range(len(chosen)):
-        if repairer.keys[v] < MEMBER and chosen[v]:
+        if chosen[v]:
             add(repairer, v)
     repairer.weight_to_beat = repairer.weight
 

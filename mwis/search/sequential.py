@@ -21,8 +21,8 @@ from mwis.jit import SLICE
 from mwis.search.annealing import start_annealer, sweep
 from mwis.search.edge_weighting import (
     Repairer,
+    begin_from,
     repair,
-    restart_from,
     start_repairer,
     without_conflicts,
 )
@@ -200,7 +200,7 @@ class LocalSearch:
         """It keeps to a path of its own: its prices take long to learn, and suit no other set."""
         walk = repairer.walk
         if walk.work == 0:
-            restart_from(repairer, members(self._annealer.walk))
+            begin_from(repairer, members(self._annealer.walk))
         work = REPAIR_WORK * (len(walk.weights) + len(walk.neighbours))
         for _ in range(length):
             end = walk.work + work

@@ -4,7 +4,7 @@ import pytest
 from mwis.jit import SLICE
 from mwis.search import edge_weighting
 from mwis.search.annealing import start_annealer, sweep
-from mwis.search.edge_weighting import repair, restart_from, start_repairer, without_conflicts
+from mwis.search.edge_weighting import begin_from, repair, start_repairer, without_conflicts
 from mwis.search.penalties import climb, start_climber
 from mwis.search.tabu import begin_run, start_tabu, take_steps
 from mwis.search.walk import MEMBER, members, move_to, start_walk
@@ -126,9 +126,9 @@ def test_edge_weighting_keeps_costs_and_conflicts_right_as_prices_rise_and_fade(
     for seed in range(60):
         sample, rng = random_sample(seed, 60, 1), np.random.default_rng(seed)
         repairer = start_repairer(walk_on(sample, seed))
+        begin_from(repairer, start := random_set(sample, rng))
+        assert without_conflicts(repairer).tolist() == start.tolist()
         for raises in (0, edge_weighting.MOST_RAISES):
-            restart_from(repairer, start := random_set(sample, rng))
-            assert without_conflicts(repairer).tolist() == start.tolist()
             repairer.raises = raises
             repaired(sample, repairer, 20, 1 + 100 * seed)
             held, walk = repairer.keys >= edge_weighting.MEMBER, repairer.walk
