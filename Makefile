@@ -4,8 +4,9 @@ VENV ?= .venv
 EXTRAS ?= dev
 BIN := $(abspath $(VENV))/bin
 INSTALLED := $(VENV)/.installed
+LAYOUT := build/layout
 
-.PHONY: demo test lint types bench install
+.PHONY: demo test lint types bench install $(LAYOUT)
 
 demo: $(INSTALLED)
 	$(BIN)/mwis run world-cities --algo rnpa -n 2
@@ -15,16 +16,19 @@ test: $(INSTALLED)
 	$(BIN)/mwis warmup -n 2
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
-lint: $(INSTALLED)
+lint: $(INSTALLED) $(LAYOUT)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	cd $(LAYOUT) && PYTHONPATH=. $(BIN)/lint-imports --config ../../pyproject.toml --no-cache --no-logo
 
-# mypy does not follow pyproject.toml's mapping of folders, so it gets the installed layout.
-types: $(INSTALLED)
-	rm -rf build
-	$(BIN)/pip install --quiet --no-deps --target build/typed .
-	cd build/typed && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p mwis
-	rm -rf build
+types: $(INSTALLED) $(LAYOUT)
+	cd $(LAYOUT) && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p mwis
+
+# mypy and import-linter do not follow pyproject.toml's mapping of folders, so they get a copy
+# in the installed layout.
+$(LAYOUT):
+	rm -rf $@ && mkdir -p $@
+	cp -Rp mwis $@ && cp -Rp baselines cli datasets $@/mwis
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,4 +1,4 @@
-"""A graph's adjacency lists, as kernels see them."""
+"""A graph's adjacency lists, as compiled functions see them."""
 
 from mwis.arrays import Int32Array, Int64Array
 from mwis.graph.partitioned import Graph

@@ -11,8 +11,8 @@ Graphs" (KDD 2021). The rules and the dynamic graph are the reducer's; the sched
 from mwis.algorithm import Options, Solution
 from mwis.comm.transport import Synchronous
 from mwis.graph.partitioned import Graph
-from mwis.reduce.reducer import Reducer
-from mwis.reduce.rule_sets import Rule, RuleSet
+from mwis.reductions.reducer import Reducer
+from mwis.reductions.rule_sets import Rule, RuleSet
 from mwis.solvers.greedy import maximise
 from mwis.solvers.reduce_and_peel import greedy_if_hurried
 

@@ -16,10 +16,10 @@ from mwis.baselines.degree_order import cut_high_degrees
 from mwis.baselines.swaps import new_swaps, removed_count
 from mwis.comm.transport import Synchronous
 from mwis.graph.partitioned import Graph
-from mwis.reduce import reduction as reductions
-from mwis.reduce.extraction import remaining_vertices
-from mwis.reduce.reduction import Reduction
-from mwis.reduce.rule_sets import KERMIS
+from mwis.reductions import reduction as reductions
+from mwis.reductions.extraction import remaining_vertices
+from mwis.reductions.reduction import Reduction
+from mwis.reductions.rule_sets import KERMIS
 from mwis.solvers.reduce_and_peel import is_hurried
 
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from benchmarks.frame import Bench, seconds, table
 from mwis.algorithm import Options
-from mwis.check import bounds
 from mwis.compare.markup import Value, percent
 from mwis.compare.plan import Job, Source
 from mwis.jit import compile_entries
+from mwis.running import bounds
 
 PEER = "kamis-branch-reduce"
 LONGEST_SECONDS = 5.0

@@ -13,7 +13,7 @@ from mwis.compare.markup import percent
 from mwis.compare.plan import Job, Source
 from mwis.compare.results import Row
 from mwis.datasets.sources import open_graph
-from mwis.runner import run as run_algorithm
+from mwis.running.runner import run as run_algorithm
 
 ORDERS = {
     "fix": fix,

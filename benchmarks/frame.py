@@ -13,9 +13,9 @@ from mwis.compare.plan import Job, Source
 from mwis.compare.results import MEASURED, Row
 from mwis.compare.statistics import geometric_mean
 from mwis.datasets.sources import open_graph
-from mwis.formats.options import InputOptions
-from mwis.graph.instance import Instance
-from mwis.registry import algorithms
+from mwis.problem.instance import Instance
+from mwis.reading.options import InputOptions
+from mwis.running.registry import algorithms
 
 __all__ = [
     "HUGE_GRAPH",
@@ -91,7 +91,7 @@ class Bench:
             return "europe-cities"
         from mwis.datasets.cities import city_map
         from mwis.datasets.definitions import label_graph
-        from mwis.formats.writers import write_metis
+        from mwis.writing.writers import write_metis
 
         path = self.experiment.folder / "city-labels.graph"
         if not path.exists():

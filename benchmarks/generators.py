@@ -8,7 +8,7 @@ from mwis.comm.job import Rank
 from mwis.comm.launcher import launch
 from mwis.compare.worker import forget_peak_memory
 from mwis.datasets.sources import open_graph
-from mwis.runner import peak_memory
+from mwis.system.memory import peak_memory
 
 # Each has its default degree.
 FAMILIES = ("gnm", "rgg2d", "rgg3d", "rhg", "grid2d", "grid3d", "rmat1", "rmat2")

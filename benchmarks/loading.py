@@ -10,11 +10,11 @@ from benchmarks.scale import budget
 from mwis.comm.job import Rank
 from mwis.comm.launcher import launch
 from mwis.compare.worker import forget_peak_memory
-from mwis.formats.loader import load
-from mwis.formats.options import OUTPUT_FORMATS
-from mwis.formats.source import BLOCK_BYTES
-from mwis.formats.writers import write_graph
-from mwis.runner import peak_memory
+from mwis.reading.door import load
+from mwis.reading.options import OUTPUT_FORMATS
+from mwis.reading.text.source import BLOCK_BYTES
+from mwis.system.memory import peak_memory
+from mwis.writing.conversion import write_graph
 
 TRIALS = 3
 

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from mwis.algorithm import Clock
-from mwis.interrupts import stopping
+from mwis.system.interrupts import stopping
 
 LINK = "wire"
 ADDRESSES = ("10.213.7.1", "10.213.7.2")

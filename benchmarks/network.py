@@ -49,7 +49,7 @@ def run(bench: Bench) -> None:
 
 def measure_as_a_rank(arguments: list[str]) -> None:
     import mwis
-    from mwis.comm.environment import join_world
+    from mwis.comm.world import join_world
     from mwis.datasets.sources import open_graph
 
     world = join_world()

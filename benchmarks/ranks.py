@@ -15,12 +15,13 @@ from mwis.compare.markup import Value, percent
 from mwis.compare.plan import Job, Source
 from mwis.compare.results import Row
 from mwis.datasets.sources import open_graph
-from mwis.formats.memory import instance_from_graph
-from mwis.formats.options import InputOptions
-from mwis.formats.writers import write_metis
-from mwis.graph.build import balance, from_adjacency, from_edges, with_weights
-from mwis.registry import find
-from mwis.runner import run as run_checked
+from mwis.graph.arcs import from_edges
+from mwis.graph.build import balance, from_adjacency, with_weights
+from mwis.reading.assembly import instance_from_graph
+from mwis.reading.options import InputOptions
+from mwis.running.registry import find
+from mwis.running.runner import run as run_checked
+from mwis.writing.writers import write_metis
 
 # (ranks, scheme). Up to MOST_REAL_RANKS they are MPI processes; more are simulated.
 SETTINGS = [(1, "none"), *product((4, 16, 256), ("none", "rpr"))]

@@ -10,7 +10,7 @@ from benchmarks.frame import GENERATED, Bench, peak_bytes, ratio, seconds, table
 from mwis.compare.markup import Number, Value, mebibytes, percent
 from mwis.compare.plan import Job, Source
 from mwis.compare.results import Row
-from mwis.registry import algorithms
+from mwis.running.registry import algorithms
 
 BUDGET_PER_EDGE, BUDGET_PER_VERTEX = 32, 120
 SMALL_CUT = ("road", "mesh", "rgg", "rhg")

@@ -4,8 +4,8 @@ import click
 
 from mwis.algorithm import Algorithm
 from mwis.cli.output import json_option, print_json, print_table
-from mwis.registry import DEFAULT_ALGORITHM, algorithms
-from mwis.report import SCHEMA
+from mwis.running.outcomes import SCHEMA
+from mwis.running.registry import DEFAULT_ALGORITHM, algorithms
 
 TRAITS = ("weighted", "distributed", "anytime")
 JSON_KEYS = ("name", "summary", *TRAITS, "default_time_limit", "available")

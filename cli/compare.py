@@ -17,7 +17,6 @@ from mwis.cli.inputs import input_options
 from mwis.cli.output import complain, warn
 from mwis.cli.progress import live_progress
 from mwis.cli.report import baseline_option, publish
-from mwis.comm.environment import find_mpiexec, launched_size, usable_cores
 from mwis.comm.job import Listener
 from mwis.comm.launcher import launcher_for
 from mwis.compare.experiment import Experiment, Observer, open_experiment
@@ -34,10 +33,11 @@ from mwis.compare.results import MEASURED, Row
 from mwis.datasets.known import open_with_facts
 from mwis.datasets.sources import require_graph
 from mwis.errors import InputError, RunError
-from mwis.files import STANDARD_STREAM, is_special
-from mwis.formats.options import DEFAULTS, InputOptions
-from mwis.registry import algorithms
-from mwis.text import counted, printable
+from mwis.reading.options import DEFAULTS, InputOptions
+from mwis.running.registry import algorithms
+from mwis.system.environment import find_mpiexec, launched_size, usable_cores
+from mwis.system.files import STANDARD_STREAM, is_special
+from mwis.system.text import counted, printable
 
 MOST_DEFAULT_RANKS = 8
 

@@ -9,9 +9,9 @@ from mwis.cli.inputs import input_options
 from mwis.cli.output import warn
 from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.comm.job import Rank
-from mwis.files import STANDARD_STREAM, check_writable
-from mwis.formats.options import OUTPUT_FORMATS, InputOptions
-from mwis.text import printable, size_of
+from mwis.reading.options import OUTPUT_FORMATS, InputOptions
+from mwis.system.files import STANDARD_STREAM, check_writable
+from mwis.system.text import printable, size_of
 
 
 @click.command()
@@ -47,8 +47,7 @@ def rewrite(
     source: str, options: InputOptions, target: str, format: str | None, rank: Rank
 ) -> tuple[int, int, list[str]]:
     from mwis.datasets.sources import open_graph
-    from mwis.formats.conversion import output_format
-    from mwis.formats.writers import write_graph
+    from mwis.writing.conversion import output_format, write_graph
 
     format = output_format(target, format)
     with rank.comm.agreeing_on_errors():

@@ -7,7 +7,7 @@ import click
 
 from mwis.cli.output import json_option, print_facts, print_json
 from mwis.datasets.catalogue import Entry, entries, find
-from mwis.text import size_of
+from mwis.system.text import size_of
 
 
 @click.group()

@@ -7,7 +7,7 @@ import click
 from mwis.cli.convert import rewrite, show_written
 from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.datasets.generators.spec import FAMILIES, parse
-from mwis.formats.options import OUTPUT_FORMATS, InputOptions
+from mwis.reading.options import OUTPUT_FORMATS, InputOptions
 
 EPILOG = "\b\nFamilies, with their parameters beside n and seed:\n" + "\n".join(
     f"  {name:<10} {family.summary:<42} {' '.join(family.parameters)}".rstrip()

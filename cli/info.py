@@ -10,8 +10,8 @@ from mwis.cli.inputs import input_options
 from mwis.cli.output import json_option, print_facts, print_json, warn
 from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.comm.job import Rank
-from mwis.formats.options import InputOptions
-from mwis.text import counted
+from mwis.reading.options import InputOptions
+from mwis.system.text import counted
 
 
 @click.command()
@@ -46,7 +46,7 @@ def info(graph: str, ranks: int | None, as_json: bool, input_options: InputOptio
 
 def examine(graph: str, options: InputOptions, rank: Rank) -> dict[str, Any]:
     from mwis.datasets.sources import open_graph
-    from mwis.graph.statistics import describe
+    from mwis.problem.statistics import describe
 
     rank.progress(Progress("loading"))
     instance = open_graph(graph, rank.comm, options)

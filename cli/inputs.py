@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from mwis.formats.options import FORMATS, SELF_LOOP_POLICIES, InputOptions
+from mwis.reading.options import FORMATS, SELF_LOOP_POLICIES, InputOptions
 
 OPTIONS = (
     click.option(

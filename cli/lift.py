@@ -8,9 +8,9 @@ from mwis.cli import options as shared
 from mwis.cli.output import json_option, print_facts, print_json, warn
 from mwis.cli.paths import check_json_fits, check_output
 from mwis.cli.summary import number
-from mwis.files import STANDARD_STREAM
-from mwis.report import SCHEMA
-from mwis.text import counted
+from mwis.running.outcomes import SCHEMA
+from mwis.system.files import STANDARD_STREAM
+from mwis.system.text import counted
 
 
 @click.command()
@@ -35,7 +35,7 @@ def lift(
     """
     check_json_fits(output, as_json)
     check_output(output, (trace, kernel_solution))
-    from mwis.kernel_files import lift_file
+    from mwis.running.kernel_files import lift_file
 
     lifted = lift_file(trace, kernel_solution, solution_format, output, output_format)
     if not lifted.kernel_maximal:

@@ -11,9 +11,9 @@ import click
 
 from mwis.algorithm import Clock
 from mwis.cli.output import complain
-from mwis.comm.environment import launched_rank
 from mwis.comm.job import explained
-from mwis.interrupts import start_watchdog, stopping
+from mwis.system.environment import launched_rank
+from mwis.system.interrupts import start_watchdog, stopping
 
 BROKEN_PIPE = 141
 
@@ -30,7 +30,7 @@ COMMANDS = {
     "generate": "Write a generated graph",
     "datasets": "List, show and fetch known graphs",
     "algos": "List the algorithms",
-    "warmup": "Compile the kernels now rather than at first use",
+    "warmup": "Compile the code now rather than at first use",
 }
 
 

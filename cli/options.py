@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from mwis.algorithm import PARTITION_SCHEMES, RULE_SETS, Options
-from mwis.formats.options import SOLUTION_FORMATS
+from mwis.reading.options import SOLUTION_FORMATS
 
 seed_option = click.option(
     "--seed", type=int, default=Options.seed, show_default=True, help="Seed of all random choices."

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from mwis.errors import InputError
-from mwis.interrupts import INTERRUPTED
-from mwis.text import printable
+from mwis.system.interrupts import INTERRUPTED
+from mwis.system.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from mwis.errors import InputError
-from mwis.files import STANDARD_STREAM, check_writable, is_special
+from mwis.system.files import STANDARD_STREAM, check_writable, is_special
 
 
 def check_output(path: str, others: Iterable[str | None]) -> None:

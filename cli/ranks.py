@@ -14,18 +14,13 @@ import click
 
 from mwis.cli.output import complain
 from mwis.cli.progress import live_progress
-from mwis.comm.environment import (
-    find_mpiexec,
-    join_world,
-    launched_rank,
-    launched_size,
-    usable_cores,
-)
 from mwis.comm.job import Listener, Rank, explained, work
 from mwis.comm.launcher import run_job
+from mwis.comm.world import join_world
 from mwis.errors import InputError, MpiUnusable
-from mwis.formats.compression import split_compression
-from mwis.formats.options import VR_GRAPH
+from mwis.reading.options import VR_GRAPH
+from mwis.reading.text.compression import split_compression
+from mwis.system.environment import find_mpiexec, launched_rank, launched_size, usable_cores
 
 T = TypeVar("T")
 

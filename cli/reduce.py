@@ -15,10 +15,10 @@ from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.cli.summary import number
 from mwis.comm.job import Rank
 from mwis.errors import InputError
-from mwis.files import STANDARD_STREAM
-from mwis.formats.options import InputOptions
-from mwis.report import SCHEMA
-from mwis.text import size_of
+from mwis.reading.options import InputOptions
+from mwis.running.outcomes import SCHEMA
+from mwis.system.files import STANDARD_STREAM
+from mwis.system.text import size_of
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class ReduceJob:
         from mwis.comm.transport import Asynchronous, Synchronous
         from mwis.datasets.sources import open_graph
         from mwis.jit import compile_seconds
-        from mwis.kernel_files import reduce_positive, write_kernel
-        from mwis.runner import timed
+        from mwis.running.kernel_files import reduce_positive, write_kernel
+        from mwis.running.runner import timed
 
         with rank.comm.agreeing_on_errors():
             if rank.comm.rank == 0:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from mwis.text import printable
+from mwis.system.text import printable
 
 baseline_option = click.option(
     "--baseline", metavar="NAME", help="What speed-ups refer to.  [default: htwis, else the first]"
@@ -23,7 +23,7 @@ def publish(folder: Path, baseline: str | None) -> None:
     """Write the folder's report, and print its tables."""
     from mwis.cli.tables import print_titled
     from mwis.compare import tables
-    from mwis.compare.report import open_comparison, write_report
+    from mwis.compare.publishing import open_comparison, write_report
 
     comparison = open_comparison(folder, baseline)
     path = write_report(folder, comparison)

@@ -16,12 +16,12 @@ from mwis.cli.paths import check_json_fits, check_output
 from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.cli.summary import Context, context_of, number, quality_facts
 from mwis.comm.job import Rank
-from mwis.files import STANDARD_STREAM
-from mwis.formats.options import InputOptions
-from mwis.interrupts import INTERRUPTED
-from mwis.registry import DEFAULT_ALGORITHM, find
-from mwis.report import Report
-from mwis.text import counted, size_of
+from mwis.reading.options import InputOptions
+from mwis.running.outcomes import Report
+from mwis.running.registry import DEFAULT_ALGORITHM, find
+from mwis.system.files import STANDARD_STREAM
+from mwis.system.interrupts import INTERRUPTED
+from mwis.system.text import counted, size_of
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ class RunJob:
 
     def __call__(self, rank: Rank) -> tuple[Report, Context]:
         from mwis.datasets.sources import open_graph
-        from mwis.formats.solutions import read_solution, write_solution
-        from mwis.runner import run, timed
+        from mwis.running.runner import run, timed
+        from mwis.writing.solutions import write_solution
 
         with rank.comm.agreeing_on_errors():
             if self.output is not None and rank.comm.rank == 0:
@@ -48,6 +48,8 @@ class RunJob:
         instance, seconds = timed(lambda: open_graph(self.graph, rank.comm, self.input_options))
         options = Options(**self.settings, clock=rank.clock, progress=rank.progress)
         if self.initial is not None:
+            from mwis.reading.solutions.reader import read_solution
+
             initial = read_solution(instance, self.initial, self.solution_format, self.cover)
             options = replace(options, initial=initial)
         report, chosen = run(instance, self.algorithm, options, seconds)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
-from mwis.report import Report, Validation, Weight
-from mwis.text import counted
+from mwis.running.outcomes import Report, Validation, Weight
+from mwis.system.text import counted
 
 if TYPE_CHECKING:
     from mwis.arrays import BoolArray
-    from mwis.graph.instance import Instance
+    from mwis.problem.instance import Instance
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from rich.table import Table as RichTable
 
 from mwis.cli.output import console, print_table
 from mwis.compare.markup import Table
-from mwis.text import printable
+from mwis.system.text import printable
 
 
 def print_titled(title: str, table: Table) -> None:

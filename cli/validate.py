@@ -12,10 +12,10 @@ from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.cli.summary import Context, context_of, quality_facts
 from mwis.comm.job import Rank
 from mwis.errors import InputError
-from mwis.files import STANDARD_STREAM
-from mwis.formats.options import InputOptions
-from mwis.report import Validation
-from mwis.text import size_of
+from mwis.reading.options import InputOptions
+from mwis.running.outcomes import Validation
+from mwis.system.files import STANDARD_STREAM
+from mwis.system.text import size_of
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,9 @@ class ValidateJob:
     time_limit: float | None
 
     def __call__(self, rank: Rank) -> tuple[Validation, Context]:
-        from mwis.check.validation import validate_set
         from mwis.datasets.sources import open_graph
-        from mwis.formats.solutions import read_solution
+        from mwis.reading.solutions.reader import read_solution
+        from mwis.running.validation import validate_set
 
         options = Options(time_limit=self.time_limit, clock=rank.clock, progress=rank.progress)
         rank.progress(Progress("loading"))

@@ -1,4 +1,4 @@
-"""`mwis warmup`: compile the kernels ahead of the first run."""
+"""`mwis warmup`: compile the code ahead of the first run."""
 
 import time
 from collections.abc import Iterator
@@ -13,9 +13,9 @@ import click
 from mwis.algorithm import RULE_SETS, Options, Progress
 from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.comm.job import Rank
-from mwis.registry import find
+from mwis.running.registry import find
 
-READERS = ("mwis.formats", "mwis.datasets", "mwis.compare")
+READERS = ("mwis.reading", "mwis.writing", "mwis.problem", "mwis.datasets")
 # An editable install hides the mapped packages from a walk of the first.
 EVERYTHING = ("mwis", "mwis.baselines", "mwis.datasets")
 
@@ -32,7 +32,7 @@ def compile_for(names: tuple[str, ...], rank: Rank) -> str:
     """What these algorithms need, or everything. Returns the folder of the compiled code."""
     from mwis.jit import compile_entries
     from mwis.jit.cache import cache_folder
-    from mwis.runner import prepare
+    from mwis.running.runner import prepare
 
     for name in names:
         rank.progress(Progress(f"compiling {name}"))
@@ -50,11 +50,11 @@ def compile_for(names: tuple[str, ...], rank: Rank) -> str:
 @click.argument("names", nargs=-1, metavar="[ALGORITHM]...")
 @ranks_option
 def warmup(names: tuple[str, ...], ranks: int | None) -> None:
-    """Compile the kernels of all algorithms, or of those named, and keep them in the cache.
+    """Compile the code of all algorithms, or of those named, and keep it in the cache.
 
     A run compiles what it lacks by itself; this only moves the wait, say into an image's build.
     Two ranks share the work. MWIS_CACHE_DIR moves the cache.
     """
     started = time.perf_counter()
     folder = on_ranks(partial(compile_for, tuple(find(name).name for name in names)), ranks)
-    click.echo(f"Ready after {time.perf_counter() - started:.1f} s; the kernels are in {folder}")
+    click.echo(f"Ready after {time.perf_counter() - started:.1f} s; the code is in {folder}")

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from mwis.errors import InputError
-from mwis.files import cache_root
+from mwis.system.files import cache_root
 
 BUNDLED = Path(__file__).parent / "bundled"
 

@@ -12,13 +12,14 @@ import numpy as np
 
 from mwis.arrays import AnyArray
 from mwis.comm.communicator import SingleRank
-from mwis.compare.fingerprint import fingerprint
 from mwis.datasets.catalogue import BUNDLED
 from mwis.datasets.cities import EUROPE, CityMap, city_map
-from mwis.formats.memory import instance_from_graph
-from mwis.formats.writers import write_graph
-from mwis.graph.build import from_edges, with_weights
+from mwis.graph.arcs import from_edges
+from mwis.graph.build import with_weights
 from mwis.graph.partitioned import Graph
+from mwis.problem.fingerprint import fingerprint
+from mwis.reading.assembly import instance_from_graph
+from mwis.writing.conversion import write_graph
 
 
 def graph_of(weights: AnyArray, edges: AnyArray) -> Graph:

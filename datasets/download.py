@@ -10,7 +10,7 @@ import pooch
 from mwis.comm.communicator import SingleRank
 from mwis.datasets.catalogue import Entry
 from mwis.errors import InputError
-from mwis.formats.loader import load
+from mwis.reading.door import load
 
 TIMEOUT_SECONDS = 30
 

@@ -11,8 +11,8 @@ from mwis.datasets.sources import entry_named, names_generator, open_graph
 
 if TYPE_CHECKING:
     from mwis.comm.communicator import Communicator
-    from mwis.formats.options import InputOptions
-    from mwis.graph.instance import Instance
+    from mwis.problem.instance import Instance
+    from mwis.reading.options import InputOptions
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def matches(entry: Entry, instance: Instance, argument: str) -> bool:
         unit_weights = not graph.comm.any(bool((graph.owned_weights != 1).any()))
         return unit_weights and entry_named(argument) == entry
 
-    from mwis.compare.fingerprint import fingerprint
+    from mwis.problem.fingerprint import fingerprint
 
     return fingerprint(graph) == entry.fingerprint
 

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 from mwis.datasets.catalogue import Entry, entries, suggestion
 from mwis.datasets.generators.spec import is_spec, parse
 from mwis.errors import InputError
-from mwis.files import STANDARD_STREAM
-from mwis.formats.options import DEFAULTS, InputOptions
+from mwis.reading.options import DEFAULTS, InputOptions
+from mwis.system.files import STANDARD_STREAM
 
 if TYPE_CHECKING:
     from mwis.comm.communicator import Communicator
-    from mwis.graph.instance import Instance
+    from mwis.problem.instance import Instance
 
 
 def entry_named(argument: str) -> Entry | None:
@@ -57,7 +57,7 @@ def open_graph(
 
         return generate(argument, comm, options)
 
-    from mwis.formats.loader import load
+    from mwis.reading.door import load
 
     if entry := entry_named(argument):
         with comm.agreeing_on_errors():

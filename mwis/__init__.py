@@ -8,7 +8,6 @@ The public names are imported at first use, so that importing the package is qui
 """
 
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from mwis.errors import InputError, MwisError, RunError
@@ -35,19 +34,19 @@ __all__ = [
 
 if TYPE_CHECKING:
     from mwis.algorithm import Algorithm, Options, Progress, Solution
-    from mwis.api import load, solve, validate
-    from mwis.graph.instance import Instance
-    from mwis.reduced import Reduced, reduce
-    from mwis.registry import algorithms
-    from mwis.report import Interrupted, Result, Validation
+    from mwis.api import load, reduce, solve, validate
+    from mwis.problem.instance import Instance
+    from mwis.running.outcomes import Interrupted, Result, Validation
+    from mwis.running.reduced import Reduced
+    from mwis.running.registry import algorithms
 else:
     _HOMES = {
         "mwis.algorithm": ("Algorithm", "Options", "Progress", "Solution"),
-        "mwis.api": ("load", "solve", "validate"),
-        "mwis.graph.instance": ("Instance",),
-        "mwis.reduced": ("Reduced",),
-        "mwis.registry": ("algorithms",),
-        "mwis.report": ("Interrupted", "Result", "Validation"),
+        "mwis.api": ("load", "reduce", "solve", "validate"),
+        "mwis.problem.instance": ("Instance",),
+        "mwis.running.reduced": ("Reduced",),
+        "mwis.running.registry": ("algorithms",),
+        "mwis.running.outcomes": ("Interrupted", "Result", "Validation"),
     }
 
     def __getattr__(name: str) -> Any:
@@ -60,15 +59,3 @@ else:
 
     def __dir__() -> list[str]:
         return __all__
-
-    class _CallablePackage(ModuleType):
-        """`mwis.reduce` names a subpackage and a function, so the subpackage can be called."""
-
-        @property
-        def __wrapped__(self) -> Any:
-            return import_module("mwis.reduced").reduce
-
-        def __call__(self, *args: Any, **kwargs: Any) -> Any:
-            return self.__wrapped__(*args, **kwargs)
-
-    import_module("mwis.reduce").__class__ = _CallablePackage

@@ -36,7 +36,7 @@ class Algorithm:
     if `anytime`, on each rank with a seed of its own, and the best set is kept.
 
     A `prepare(options)` beside the function, if any, is called before the clock starts, to
-    import the kernels that these options need.
+    import the compiled functions that these options need.
     """
 
     name: str
@@ -51,6 +51,11 @@ class Algorithm:
     @property
     def available(self) -> bool:
         return self.requires is None or find_spec(self.requires) is not None
+
+
+@dataclass(frozen=True)
+class ThreadedAlgorithm(Algorithm):
+    """In place of P ranks it gets one process, with OMP_NUM_THREADS set to P."""
 
 
 class Clock:

@@ -12,23 +12,26 @@ import numpy as np
 
 from mwis.algorithm import SETTINGS, Algorithm, Options
 from mwis.arrays import BoolArray, Int64Array
-from mwis.check.validation import validate_set
 from mwis.comm.communicator import Communicator, SingleRank
 from mwis.comm.job import Listener, ignore
 from mwis.comm.launcher import launch
 from mwis.comm.routing import deliver
-from mwis.delegation import BlockJob, FileJob, run_on_new_ranks
 from mwis.errors import InputError
-from mwis.formats.options import InputOptions
-from mwis.graph.instance import Instance
-from mwis.intake import is_path, take_in
-from mwis.interrupts import stopping
-from mwis.registry import DEFAULT_ALGORITHM, find
-from mwis.report import Interrupted, Result, Validation
-from mwis.runner import run, timed
+from mwis.problem.instance import Instance
+from mwis.reading.door import take_in
+from mwis.reading.options import InputOptions
+from mwis.running.delegation import BlockJob, FileJob, run_on_new_ranks
+from mwis.running.outcomes import Interrupted, Result, Validation
+from mwis.running.registry import DEFAULT_ALGORITHM, find
+from mwis.running.runner import labels_in, run, timed
+from mwis.running.validation import validate_set
+from mwis.system.files import is_path
+from mwis.system.interrupts import stopping
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
+
+    from mwis.running.reduced import Reduced
 
 READING = frozenset(field.name for field in fields(InputOptions))
 
@@ -144,12 +147,30 @@ def validate(
     """
     instance = load(graph, weights=weights, comm=comm, **reading)
     if isinstance(vertices, str | os.PathLike):
-        from mwis.formats.solutions import read_solution
+        from mwis.reading.solutions.reader import read_solution
 
         chosen = read_solution(instance, vertices)
     else:
         chosen = instance.flags_of(labels_in(vertices))
     return validate_set(instance, chosen, Options(time_limit=time_limit) if bound else None)
+
+
+def reduce(
+    graph: Any,
+    *,
+    weights: Any = None,
+    rules: Literal["fast", "paper", "strong"] | None = None,
+    time_limit: float | None = None,
+    **reading: Unpack[Reading],
+) -> Reduced:
+    """Apply the exact rules, in this process. Arguments are as for `mwis.solve`."""
+    from mwis.running.reduced import Reduced
+
+    options = Options(rules=rules, time_limit=time_limit)
+    instance = load(graph, weights=weights, **reading)
+    if instance.graph.comm.size > 1:
+        raise InputError("mwis.reduce works on one rank; the command `mwis reduce` works on many")
+    return Reduced(instance, options)
 
 
 def input_options(given: dict[str, Any]) -> InputOptions:
@@ -170,16 +191,6 @@ def communicator(comm: Intracomm | None, graph: Any) -> Communicator:
     from mwis.comm.mpi import communicator_of
 
     return communicator_of(comm) if comm.size > 1 else SingleRank()
-
-
-def labels_in(vertices: Iterable[Hashable] | Result) -> Iterable[Hashable]:
-    if isinstance(vertices, Result):
-        return vertices.vertices
-    if isinstance(vertices, str) or not isinstance(vertices, Iterable):
-        raise InputError(f"a set must be a collection of vertices, not {type(vertices).__name__}")
-    if isinstance(vertices, np.ndarray) and vertices.dtype == np.bool_:
-        raise InputError("a set must list its vertices, not flag them: see numpy.flatnonzero")
-    return vertices
 
 
 def own_labels(instance: Instance, chosen: BoolArray, blocks: Int64Array | None) -> list[Any]:

@@ -1,4 +1,4 @@
-"""Array annotations. Kernels take their signatures from them; all mean C-contiguous arrays.
+"""Array annotations. They give compiled functions their signatures; all mean C-contiguous arrays.
 
 `Annotated` adds what a dtype cannot say: a number of dimensions, a record dtype, or READ_ONLY.
 """
@@ -24,5 +24,5 @@ FloatArray = NDArray[np.float64]
 Bytes = Annotated[NDArray[np.uint8], READ_ONLY]
 Rows = Annotated[NDArray[np.int64], 2]
 
-# A scalar that a kernel holds as uint64, where a plain `int` is int64.
+# A scalar that compiled code holds as uint64, where a plain `int` is int64.
 Word = Annotated[Any, np.dtype(np.uint64)]

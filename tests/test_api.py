@@ -173,18 +173,18 @@ def test_lifting_an_optimum_of_the_kernel_gives_an_optimum():
 
 
 def test_reduce_is_a_function_and_a_package():
-    import mwis.reduce.reduction as reduction
+    import mwis.reductions.reduction as reduction
     from mwis import reduce
 
     assert reduce(EDGES, weights=WEIGHTS).offset == 9
-    assert mwis.reduce.reduction is reduction
+    assert mwis.reductions.reduction is reduction
     assert "rules" in inspect.signature(mwis.reduce).parameters
     assert all(getattr(mwis, name) for name in mwis.__all__)
 
 
 def test_importing_the_package_loads_nothing_heavy():
-    program = "import mwis, sys; print(callable(mwis.reduce), 'numpy' in sys.modules)"
-    assert call(sys.executable, "-c", program).stdout == "True False\n"
+    program = "import mwis, sys; print('numpy' in sys.modules, type(mwis.reduce).__name__)"
+    assert call(sys.executable, "-c", program).stdout == "False function\n"
 
 
 def test_ctrl_c_carries_the_best_set_and_leaves_the_callers_handlers():

@@ -37,7 +37,7 @@ def commands(block):
 
 
 def perform(command):
-    """A plain `mwis` command runs in this process, which has its kernels loaded already."""
+    """A plain `mwis` command runs in this process, which has its code loaded already."""
     if command.startswith("mwis ") and not SHELL_SYNTAX.search(command):
         return invoke(*shlex.split(command, comments=True)[1:])
     return call("bash", "-e", "-o", "pipefail", "-c", command)

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-from mwis.comm.environment import launched_size
 from mwis.errors import InputError
+from mwis.system.environment import launched_size
 
 T = TypeVar("T")
 INT32_LIMIT = 2**31

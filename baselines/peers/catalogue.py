@@ -1,7 +1,6 @@
 """Descriptions of the solvers of other projects, which the `peers` extra installs."""
 
-from mwis.algorithm import Algorithm
-from mwis.compare.plan import ThreadedAlgorithm
+from mwis.algorithm import Algorithm, ThreadedAlgorithm
 
 
 def from_chszlablib(

@@ -1,4 +1,4 @@
-"""From a generator's kernel to a partitioned graph, in steps short enough for Ctrl-C."""
+"""From a generator's compiled function to a partitioned graph, in steps short enough for Ctrl-C."""
 
 from collections.abc import Callable
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from mwis.arrays import Int32Array, Int64Array
 from mwis.comm.communicator import Communicator
-from mwis.graph.build import from_edges, prefix_sums
-from mwis.graph.lists import Lists
+from mwis.graph.arcs import from_edges
+from mwis.graph.build import prefix_sums
 from mwis.graph.partitioned import Graph
+from mwis.graph.tidying import Lists
 from mwis.jit import Struct, kernel
 
 EDGES_PER_STEP = 1 << 16

@@ -24,8 +24,8 @@ from mwis.datasets.generators.assembly import (
 )
 from mwis.datasets.generators.spec import Spec
 from mwis.graph.build import prefix_sums
+from mwis.graph.hashing import draw
 from mwis.graph.partitioned import Graph
-from mwis.hashing import draw
 from mwis.jit import Struct, entry, kernel
 
 EXTENT = 1 << 30

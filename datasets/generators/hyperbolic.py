@@ -16,9 +16,10 @@ from mwis.comm.communicator import Communicator
 from mwis.comm.routing import deliver, group_by_rank
 from mwis.datasets.generators.assembly import Draft, append, share, spread, write_lists
 from mwis.datasets.generators.spec import Spec
-from mwis.graph.build import even_boundaries, from_edges, prefix_sums
+from mwis.graph.arcs import from_edges
+from mwis.graph.build import even_boundaries, prefix_sums
+from mwis.graph.hashing import draw, unit_draw
 from mwis.graph.partitioned import Graph
-from mwis.hashing import draw, unit_draw
 from mwis.jit import Struct, entry, kernel
 
 # Angles are in turns. `growth` is e^r, and `reach` the widest angle to a neighbour further out.

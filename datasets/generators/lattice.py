@@ -18,8 +18,8 @@ from mwis.datasets.generators.assembly import (
     write_lists,
 )
 from mwis.datasets.generators.spec import Spec
+from mwis.graph.hashing import draw, unit_draw
 from mwis.graph.partitioned import Graph
-from mwis.hashing import draw, unit_draw
 from mwis.jit import Struct, entry, kernel
 
 BOX_VOLUME = 4096

@@ -10,8 +10,8 @@ from mwis.arrays import Int32Array
 from mwis.comm.communicator import Communicator
 from mwis.datasets.generators.assembly import graph_of_draws
 from mwis.datasets.generators.spec import Spec
+from mwis.graph.hashing import draw
 from mwis.graph.partitioned import Graph
-from mwis.hashing import draw
 from mwis.jit import entry, kernel
 
 ROUNDS = 3

@@ -1,1 +1,1 @@
-"""Judging a set: validity and upper bounds."""
+"""The checker."""

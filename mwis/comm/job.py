@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from mwis.algorithm import Clock, Progress
 from mwis.errors import MwisError, RunError
-from mwis.interrupts import stopping
+from mwis.system.interrupts import stopping
 
 if TYPE_CHECKING:
     from mwis.comm.communicator import Communicator

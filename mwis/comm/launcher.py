@@ -20,10 +20,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from mwis.algorithm import Clock, Progress
-from mwis.comm.environment import INSTALL_HINT, find_mpiexec, outside_any_job
 from mwis.comm.job import Listener, Rank, ignore, work
 from mwis.errors import InputError, MpiUnusable, RunError
-from mwis.interrupts import stopping
+from mwis.system.environment import INSTALL_HINT, find_mpiexec, outside_any_job
+from mwis.system.interrupts import stopping
 
 T = TypeVar("T")
 

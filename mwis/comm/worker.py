@@ -12,9 +12,10 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from mwis.comm.environment import join_world, launched_rank
 from mwis.comm.job import explained, ignore, work
-from mwis.interrupts import SIGNALS, start_watchdog
+from mwis.comm.world import join_world
+from mwis.system.environment import launched_rank
+from mwis.system.interrupts import SIGNALS, start_watchdog
 
 
 def connect(address: str) -> Connection:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,12 +10,11 @@ from typing import TYPE_CHECKING
 from mwis.algorithm import Progress
 from mwis.compare.plan import Job, Source
 from mwis.compare.results import Row
-from mwis.formats.options import InputOptions
+from mwis.reading.options import InputOptions
 
 if TYPE_CHECKING:
     from mwis.comm.communicator import Communicator
-    from mwis.comm.job import Rank
-    from mwis.graph.instance import Instance
+    from mwis.problem.instance import Instance
 
 # Gives the graph of a GRAPH argument, and facts about it for its rows. Collective and picklable.
 Opener = Callable[[str, "Communicator", InputOptions], tuple["Instance", Row]]
@@ -40,11 +37,6 @@ class Batch:
             return self.timeout
         return UNLIMITED_TIMEOUT if job.time_limit is None else min(5 * job.time_limit + 30, 1e8)
 
-    def __call__(self, rank: Rank) -> None:
-        from mwis.compare.worker import work
-
-        work(self, rank)
-
 
 @dataclass(frozen=True)
 class Loaded(Progress):
@@ -59,14 +51,3 @@ class Started(Progress):
 @dataclass(frozen=True)
 class Finished(Progress):
     outcome: Row = field(default_factory=dict)
-
-
-def compile_jobs(jobs: list[Job], rank: Rank) -> None:
-    """Fill the cache of compiled code, so that the compiler's memory counts against no run."""
-    from mwis.registry import find
-    from mwis.runner import prepare
-
-    os.dup2(2, 1)
-    for job in jobs:
-        with suppress(Exception):  # the job's own run will record the failure
-            prepare(find(job.algorithm), job.solver_options())

@@ -17,10 +17,10 @@ from pathlib import Path
 from mwis.algorithm import Options, Solution
 from mwis.compare.plan import Job
 from mwis.errors import InputError, InvalidSet, RunError
-from mwis.formats.memory import instance_from_graph
-from mwis.formats.solutions import read_solution
-from mwis.formats.writers import write_metis
 from mwis.graph.partitioned import Graph
+from mwis.reading.assembly import instance_from_graph
+from mwis.reading.solutions.reader import read_solution
+from mwis.writing.writers import write_metis
 
 # Waits until our end of its input closes, even by a kill, then ends the command's process group.
 GUARD = 'read line; kill -s KILL -- "-$0"'

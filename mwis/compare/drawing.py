@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter, NullLocator
 
-from mwis.text import printable
+from mwis.system.text import printable
 
 WIDTH = 9.6  # inches
 # Okabe and Ito's palette, extended. The lengths share no factor, so styles do not repeat.

@@ -1,5 +1,6 @@
 """Running jobs one at a time in other processes, and recording each outcome as it arrives."""
 
+import os
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -12,8 +13,9 @@ from tempfile import TemporaryDirectory
 from filelock import FileLock, Timeout
 
 from mwis.algorithm import Progress
+from mwis.comm.job import Rank
 from mwis.comm.launcher import launch
-from mwis.compare.batch import Batch, Finished, Loaded, Opener, Started, compile_jobs
+from mwis.compare.batch import Batch, Finished, Loaded, Opener, Started
 from mwis.compare.plan import Job, Source
 from mwis.compare.provenance import machine, versions
 from mwis.compare.results import (
@@ -122,7 +124,7 @@ class Experiment:
             batch = Batch(source, self.opener, jobs, self.timeout, Path(scratch), may_restart)
             watch = Watch(self, batch, processes)
             try:
-                launch(batch, processes, watch.hear)
+                launch(partial(perform, batch), processes, watch.hear)
             except MwisError as error:
                 watch.blame(error)
 
@@ -205,3 +207,21 @@ def open_experiment(folder: Path, opener: Opener) -> Iterator[Experiment]:
         yield Experiment(folder, opener, latest(open_for_appending(folder)))
     finally:
         lock.release()
+
+
+def perform(batch: Batch, rank: Rank) -> None:
+    """Only the ranks import the solvers."""
+    from mwis.compare.worker import work
+
+    work(batch, rank)
+
+
+def compile_jobs(jobs: list[Job], rank: Rank) -> None:
+    """Fill the cache of compiled code, so that the compiler's memory counts against no run."""
+    from mwis.running.registry import find
+    from mwis.running.runner import prepare
+
+    os.dup2(2, 1)
+    for job in jobs:
+        with suppress(Exception):  # the job's own run will record the failure
+            prepare(find(job.algorithm), job.solver_options())

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mwis.text import printable
+from mwis.system.text import printable
 
 MISSING = "–"
 FORMULA_STARTS = ("=", "+", "-", "@")

@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from mwis.algorithm import Algorithm, Options
+from mwis.algorithm import Options, ThreadedAlgorithm
 from mwis.errors import InputError
-from mwis.registry import algorithms, find
+from mwis.running.registry import algorithms, find
 
 DEFAULT_ALGORITHMS = ("auto", "rnpa", "rga", "ga", "htwis", "online-mis", "luby-a", "fix", "greedy")
 SEARCH_SECONDS = 2.0
@@ -24,11 +24,6 @@ TUNABLE = {
     "cut_mode": str,
     "time_limit": float,
 }
-
-
-@dataclass(frozen=True)
-class ThreadedAlgorithm(Algorithm):
-    """In place of P ranks it gets one process, with OMP_NUM_THREADS set to P."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 
 import psutil
 
-from mwis.comm.environment import usable_cores
+from mwis.system.environment import usable_cores
 
 PACKAGES = ("mwis", "numpy", "numba", "mpi4py", "mpich", "pymetis", "chszlablib", "networkit")
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from mwis.compare.markup import Number, Table, Value, mebibytes, percent, significant, times
 from mwis.compare.results import MEASURED, Row
 from mwis.compare.statistics import GOOD_SHARE, Case, Cell, Comparison, geometric_mean
-from mwis.text import size_of
+from mwis.system.text import size_of
 
 TIME_TO_GOOD = f"to {GOOD_SHARE:.1%}"
 

@@ -15,15 +15,16 @@ from mwis.algorithm import Algorithm
 from mwis.comm.job import Rank
 from mwis.compare import command
 from mwis.compare.batch import Batch, Finished, Loaded, Started
-from mwis.compare.fingerprint import fingerprint
 from mwis.compare.plan import Job
 from mwis.compare.results import Row
 from mwis.errors import InputError, InvalidSet
-from mwis.formats.options import InputOptions
-from mwis.graph.instance import Instance
 from mwis.jit.cache import announce_compiling
-from mwis.registry import find
-from mwis.runner import peak_memory, prepare, run, timed
+from mwis.problem.fingerprint import fingerprint
+from mwis.problem.instance import Instance
+from mwis.reading.options import InputOptions
+from mwis.running.registry import find
+from mwis.running.runner import prepare, run, timed
+from mwis.system.memory import peak_memory
 
 
 def work(batch: Batch, rank: Rank) -> None:

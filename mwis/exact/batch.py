@@ -3,8 +3,8 @@
 import numpy as np
 
 from mwis.arrays import BoolArray, Int32Array, Int64Array
+from mwis.exact.agenda import COMPONENT, Turns, take_turns
 from mwis.exact.state import Search
-from mwis.exact.turns import COMPONENT, Turns, take_turns
 from mwis.exact.undoable import UndoableGraph
 from mwis.graph.components import breadth_first
 from mwis.graph.partitioned import Graph

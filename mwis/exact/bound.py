@@ -13,8 +13,8 @@ import numpy as np
 from mwis.arrays import BoolArray, Int64Array
 from mwis.exact.clusters import solve_clusters
 from mwis.exact.relaxation import COOLING, HOT, PRECISION, Relaxation, advance_stage
-from mwis.exact.shares import Shares, compact_owners, lists_with_ghosts
 from mwis.exact.undoable import UndoableGraph
+from mwis.exact.weight_split import Shares, compact_owners, lists_with_ghosts
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import redistribute
 from mwis.jit import SLICE, Status

@@ -12,12 +12,21 @@ from mwis.comm.communicator import Communicator, SingleRank
 from mwis.errors import InputError
 from mwis.graph.build import as_ids, balanced_boundaries, even_boundaries, prefix_sums, reblock
 from mwis.graph.capacity import MOST_VERTICES
-from mwis.graph.lists import Lists
+from mwis.graph.partitioned import Graph
+from mwis.graph.tidying import Lists
 from mwis.jit import entry, kernel, prefetch
 
 BATCH = 1 << 18
 LOOKAHEAD = 12
 GUESS_BITS = 12
+
+
+def from_edges(comm: Communicator, n: int, heads: AnyArray, tails: AnyArray) -> Graph:
+    """An edge-balanced graph with unit weights; any rank may give any edge, in global ids.
+
+    Loops are dropped and repeated edges merged. Lists are sorted by global id.
+    """
+    return lists_of_edges(comm, n, heads, tails).into_graph()
 
 
 def lists_of_edges(comm: Communicator, n: int, heads: AnyArray, tails: AnyArray) -> Lists:

@@ -1,4 +1,4 @@
-"""Making a partitioned graph from adjacency lists or from edges.
+"""Making a partitioned graph from adjacency lists.
 
 Whatever takes a communicator or a graph is collective.
 """
@@ -40,7 +40,7 @@ def even_boundaries(n: int, ranks: int) -> Int64Array:
 
 
 def as_ids(values: AnyArray) -> Int32Array:
-    """The array as kernels take it; a copy only if need be."""
+    """The array as compiled functions take it; a copy only if need be."""
     return values.astype(np.int32, order="C", copy=not values.flags.writeable)
 
 
@@ -136,16 +136,6 @@ def rename_marked(
         for ghost in range(ghosts_before[word], ghosts_before[word + 1]):
             ghost_ids[ghost] = 64 * word + lowest_bit(bits)
             bits &= bits - one
-
-
-def from_edges(comm: Communicator, n: int, heads: AnyArray, tails: AnyArray) -> Graph:
-    """An edge-balanced graph with unit weights; any rank may give any edge, in global ids.
-
-    Loops are dropped and repeated edges merged. Lists are sorted by global id.
-    """
-    from mwis.graph.arcs import lists_of_edges
-
-    return lists_of_edges(comm, n, heads, tails).into_graph()
 
 
 def balanced_boundaries(comm: Communicator, offsets: Int64Array) -> Int64Array:

@@ -5,8 +5,8 @@ import numpy as np
 from mwis.arrays import Int32Array, Int64Array
 from mwis.graph.build import prefix_sums
 from mwis.graph.capacity import require_room
-from mwis.graph.lists import Lists
 from mwis.graph.partitioned import Graph
+from mwis.graph.tidying import Lists
 from mwis.jit import entry
 
 

@@ -1,11 +1,11 @@
 """The conventions of compiled code. Everything semi-private in numba is used in this package only.
 
-- `@kernel` compiles a function for the one signature that its annotations give. Kernels count
+- `@kernel` compiles a function for the one signature that its annotations give. It counts
   no references and so cannot allocate: Python allocates.
-- `@entry` is a kernel that Python calls. Entries are cached, and `compile_entries` gets those
+- `@entry` is one that Python calls. Entries are cached, and `compile_entries` gets those
   imported so far ready, so that compiling stays outside every timed span.
-- A `Struct` hands any number of arrays and scalars to a kernel as one pointer.
-- A long kernel takes a work budget and returns a `Status`, so that Python can poll, grow a
+- A `Struct` hands any number of arrays and scalars to compiled code as one pointer.
+- A long entry takes a work budget and returns a `Status`, so that Python can poll, grow a
   buffer, watch the clock and call it again.
 """
 
@@ -35,7 +35,7 @@ SLICE = 1 << 18
 
 
 class Status(IntEnum):
-    """Why a resumable kernel returned."""
+    """Why a resumable entry returned."""
 
     DONE = 0
     BUDGET_SPENT = 1

@@ -19,8 +19,8 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
-from mwis.comm.environment import launched_rank
-from mwis.files import cache_root
+from mwis.system.environment import launched_rank
+from mwis.system.files import cache_root
 
 CHECKSUM_BYTES = hashlib.sha256().digest_size
 
@@ -92,4 +92,4 @@ def announce_compiling() -> None:
     else:
         outlook = f"{folder} is not writable, so set MWIS_CACHE_DIR to keep the result"
     if not launched_rank():
-        print(f"mwis: compiling kernels; {outlook}", file=sys.stderr, flush=True)
+        print(f"mwis: compiling; {outlook}", file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""The kernel decorators."""
+"""The decorators of compiled functions."""
 
 import hashlib
 import time
@@ -14,17 +14,17 @@ from numba import types
 
 from mwis.jit.annotations import numba_type
 from mwis.jit.cache import load_or_compile
-from mwis.jit.linking import EntryCompiler, KernelCompiler
+from mwis.jit.linking import CalleeCompiler, EntryCompiler
 from mwis.jit.struct import StructType
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_waiting_entries: list["Kernel"] = []
+_waiting_entries: list["Compiled"] = []
 _load_times: list[float] = []
 
 
-class Kernel:
-    """A function compiled on demand: without a wrapper for other kernels, with one for Python."""
+class Compiled:
+    """A function compiled on demand: without a wrapper for its like, with one for Python."""
 
     def __init__(self, function: Any, inlined: bool = False) -> None:
         self.function = function
@@ -53,14 +53,14 @@ class Kernel:
         )
 
     @cached_property
-    def for_kernels(self) -> Any:
+    def for_callers(self) -> Any:
         return self.dispatcher(
-            pipeline_class=KernelCompiler, no_cpython_wrapper=True, forceinline=self.inlined
+            pipeline_class=CalleeCompiler, no_cpython_wrapper=True, forceinline=self.inlined
         )
 
     @property
     def _numba_type_(self) -> Any:
-        dispatcher = self.for_kernels
+        dispatcher = self.for_callers
         if not dispatcher.overloads and not dispatcher.is_compiling:
             dispatcher.compile(self.signature)
             dispatcher.disable_compile()
@@ -88,7 +88,7 @@ class Kernel:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the code, its types, and every kernel and constant that it uses."""
+        """A hash of the code, its types, and every function and constant that it uses."""
         facts = [describe(kind) for kind in (self.signature.return_type, *self.signature.args)]
         facts.append(repr((self.function.__defaults__, self.inlined)))
         for code in nested_code(self.function.__code__):
@@ -116,7 +116,7 @@ def globals_used(namespace: dict[str, Any], names: tuple[str, ...]) -> Iterator[
 
 def describe(value: Any) -> str:
     """Text that changes whenever code compiled against the value must, and in no other case."""
-    if isinstance(value, Kernel):
+    if isinstance(value, Compiled):
         return value.fingerprint
     if isinstance(value, StructType):
         fields = [(name, describe(kind)) for name, (_, kind) in value.fields.items()]
@@ -131,18 +131,18 @@ def describe(value: Any) -> str:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that other kernels call. It cannot allocate."""
-    return cast(Function, Kernel(function))
+    """Compile a function that compiled code calls. It cannot allocate."""
+    return cast(Function, Compiled(function))
 
 
 def inlined(function: Function) -> Function:
-    """A small kernel of an innermost loop, for the few that LLVM would not inline by itself."""
-    return cast(Function, Kernel(function, inlined=True))
+    """A small function of an innermost loop, for the few that LLVM would not inline by itself."""
+    return cast(Function, Compiled(function, inlined=True))
 
 
 def entry(function: Function) -> Function:
-    """Compile a kernel that Python calls, with positional arguments."""
-    _waiting_entries.append(Kernel(function))
+    """Compile a function that Python calls, with positional arguments."""
+    _waiting_entries.append(Compiled(function))
     return cast(Function, _waiting_entries[-1])
 
 

@@ -1,4 +1,4 @@
-"""Machine operations that numba does not offer. They work inside kernels only."""
+"""Machine operations that numba does not offer. They work inside compiled code only."""
 
 from collections.abc import Callable
 from typing import Any

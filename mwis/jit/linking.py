@@ -1,7 +1,7 @@
 """Whole-program compilation of an entry.
 
 Numba optimises every function, and generates its machine code, together with all that it calls,
-so a leaf is processed once for each caller above it. Here a kernel is only translated, and the
+so a leaf is processed once for each caller above it. Here a callee is only translated, and the
 entry that uses it is optimised once, as a whole. That halves the compile time and runs faster.
 """
 
@@ -13,7 +13,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 
-class KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+class CalleeLibrary(JITCodeLibrary):  # type: ignore[misc]
     """Code that is only ever linked into an entry."""
 
     @property
@@ -41,8 +41,8 @@ class EntryLibrary(JITCodeLibrary):  # type: ignore[misc]
         passes.run(self._final_module, builder)
 
 
-class KernelCompiler(Compiler):  # type: ignore[misc]
-    library_class: type = KernelLibrary
+class CalleeCompiler(Compiler):  # type: ignore[misc]
+    library_class: type = CalleeLibrary
 
     def __init__(self, typing: Any, target: Any, _: Any, *rest: Any) -> None:
         library = self.library_class(target.codegen(), "kernel")
@@ -50,5 +50,5 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
         super().__init__(typing, target, library, *rest)
 
 
-class EntryCompiler(KernelCompiler):
+class EntryCompiler(CalleeCompiler):
     library_class = EntryLibrary

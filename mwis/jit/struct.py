@@ -1,6 +1,6 @@
-"""Mutable structs shared by Python and kernels.
+"""Mutable structs shared by Python and compiled code.
 
-A tuple of arrays is passed by value, seven words an array, which makes calls between kernels and
+A tuple of arrays is passed by value, seven words an array, which makes calls between functions and
 their compilation slow; jitclass cannot be cached and structref counts references. A `Struct` is
 one pointer to a block of words: one word a scalar or nested struct, address and shape an array.
 """
@@ -81,10 +81,10 @@ class NestedField(Field):
 
 @dataclass_transform(kw_only_default=True)
 class Struct:
-    """Base of a class whose annotated fields kernels can use.
+    """Base of a class whose annotated fields compiled code can use.
 
     Fields are `int`, `float`, `bool`, `Word`, arrays and other structs; scalars may have
-    defaults. Kernels and Python assign scalars. Only Python assigns the rest, to grow a buffer.
+    defaults. Both sides assign scalars. Only Python assigns the rest, to grow a buffer.
     """
 
     _numba_type_: ClassVar[StructType]
@@ -164,7 +164,7 @@ def load_field(context: Any, builder: Any, kind: StructType, struct: Any, name: 
 def store_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     slot, field = signature.args[0].fields[name]
     if isinstance(field, types.Array | StructType):
-        raise TypeError(f"a kernel cannot assign the field {name}: Python owns its memory")
+        raise TypeError(f"compiled code cannot assign the field {name}: Python owns its memory")
     value = context.cast(builder, args[1], signature.args[1], field)
     pointer = word_pointer(builder, args[0], slot, context.get_data_type(field))
     context.pack_value(builder, field, value, pointer)

@@ -16,13 +16,13 @@ from mwis.exact.batch import solve_whole
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import gather
 from mwis.jit import SLICE
-from mwis.reduce import reduction as reductions
-from mwis.reduce.reduction import Reduction
+from mwis.reductions import reduction as reductions
+from mwis.reductions.reduction import Reduction
 from mwis.search.borders import fuse_across_ranks
 from mwis.search.record import Record
 from mwis.search.teams import too_large_to_copy
-from mwis.search.turns import KernelSolver
 from mwis.solvers.greedy import greedy_set, greedy_solution, maximise
+from mwis.solvers.kernel_solver import KernelSolver
 
 # In vertices plus edges: a graph that first gets some milliseconds of exact search, and one that is
 # reduced on one rank, where no border stops a rule.

@@ -3,7 +3,7 @@
 from mwis.algorithm import Options, Solution
 from mwis.comm.transport import Asynchronous, Synchronous, Transport
 from mwis.graph.partitioned import Graph
-from mwis.reduce.reduction import Reduction, prepare
+from mwis.reductions.reduction import Reduction, prepare
 from mwis.solvers.greedy import greedy_set
 from mwis.solvers.reduce_and_peel import finish, greedy_if_hurried
 

@@ -10,7 +10,7 @@ from mwis.algorithm import Options, Solution
 from mwis.arrays import BoolArray
 from mwis.comm.transport import Asynchronous, Synchronous, Transport
 from mwis.graph.partitioned import Graph
-from mwis.reduce.reduction import Reduction, prepare
+from mwis.reductions.reduction import Reduction, prepare
 from mwis.solvers.free_vertices import maximise_hastily
 from mwis.solvers.greedy import maximise
 

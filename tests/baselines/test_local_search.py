@@ -13,7 +13,7 @@ from mwis.baselines.online_mis import online_mis
 from mwis.baselines.swaps import FEW_FREE, new_swaps
 from mwis.check.checker import check
 from mwis.comm.communicator import SingleRank
-from mwis.graph.build import from_edges
+from mwis.graph.arcs import from_edges
 from tests.support import Sample, random_sample
 
 SEARCHES = [arw, online_mis, ker_mis]

@@ -5,8 +5,8 @@ import pytest
 from mwis.algorithm import Options
 from mwis.baselines.peers.catalogue import ALGORITHMS
 from mwis.errors import InputError
-from mwis.formats.memory import instance_from_graph
-from mwis.runner import run
+from mwis.reading.assembly import instance_from_graph
+from mwis.running.runner import run
 from tests.support import random_sample
 
 SAMPLE = random_sample(5, 30, 30)

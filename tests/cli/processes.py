@@ -39,7 +39,7 @@ def finish(process, stdin=None):
             stdout, stderr = process.communicate(stdin, PATIENCE)
         finally:
             process.kill()
-    said = [line for line in stderr.splitlines(True) if "compiling kernels" not in line]
+    said = [line for line in stderr.splitlines(True) if "compiling" not in line]
     return Done(process.returncode, stdout, "".join(said))
 
 

@@ -89,7 +89,7 @@ def test_a_rank_that_raises_aborts_the_job_that_it_joined(begin):
 
 def test_the_watchdog_ends_a_process_that_cannot_run_its_handler():
     program = (
-        "import hashlib; from mwis.interrupts import *; start_watchdog()\n"
+        "import hashlib; from mwis.system.interrupts import *; start_watchdog()\n"
         "with stopping(Clock()): print(flush=True); hashlib.pbkdf2_hmac('sha1', b'', b'', 2**30)"
     )
     process = start(sys.executable, "-c", program)
@@ -106,7 +106,7 @@ def test_a_disk_that_fills_up_leaves_the_old_file(path_graph, tmp_path):
 
     (tmp_path / "set").write_text("old")
     command = [*MWIS, "run", path_graph, "-a", "gs", "-o", tmp_path / "set"]
-    # Neither bytecode nor kernels may be cut short for the other tests.
+    # Neither bytecode nor compiled code may be cut short for the other tests.
     assert call(*command[:-2]).status == 0
     done = call(*command, env={"PYTHONDONTWRITEBYTECODE": 1}, preexec_fn=allow_three_bytes)
     assert done.status == 1

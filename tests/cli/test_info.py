@@ -1,7 +1,7 @@
-from mwis.formats.loader import load
-from mwis.graph.statistics import describe
+from mwis.problem.statistics import describe
+from mwis.reading.door import load
 from tests.cli.invoke import invoke
-from tests.formats.support import agreed
+from tests.reading.support import agreed
 
 # 1 - 2 - 3   4 - 5   6, with a loop at 6 and the first edge twice
 GRAPH = "p edge 6 5\nn 1 0.5\nn 2 0\nn 3 -2\nn 4 12\nn 5 1\nn 6 1\n1 2\n2 1\n2 3\n4 5\n6 6\n"

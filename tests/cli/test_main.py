@@ -6,7 +6,7 @@ from mwis.algorithm import Progress
 from mwis.cli.main import COMMANDS
 from mwis.cli.progress import StatusLine
 from mwis.cli.ranks import EDGES_PER_RANK, ranks_for
-from mwis.registry import algorithms
+from mwis.running.registry import algorithms
 from tests.cli.invoke import invoke
 from tests.cli.processes import call
 

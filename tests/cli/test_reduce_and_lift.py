@@ -16,9 +16,9 @@ from mwis.algorithm import Options
 from mwis.comm.simulated import simulate
 from mwis.comm.transport import Asynchronous, Synchronous
 from mwis.errors import RunError
-from mwis.formats.memory import instance_from_graph
-from mwis.kernel_files import lift_file, reduce_positive, write_kernel
-from mwis.reduce import reduction
+from mwis.reading.assembly import instance_from_graph
+from mwis.reductions import reduction
+from mwis.running.kernel_files import lift_file, reduce_positive, write_kernel
 from tests.cli.invoke import invoke
 from tests.support import Sample, random_sample
 

@@ -6,7 +6,7 @@ import time
 
 from mwis.algorithm import Progress
 from mwis.errors import InputError
-from mwis.files import atomic_write
+from mwis.system.files import atomic_write
 
 
 def introduce(rank):

@@ -9,10 +9,10 @@ from mpi4py import MPI
 import mwis
 from mwis.algorithm import Options
 from mwis.comm import mpi
-from mwis.formats.memory import instance_from_graph
 from mwis.graph.build import from_adjacency
-from mwis.placement import sleep_until_all_arrive
-from mwis.runner import run
+from mwis.reading.assembly import instance_from_graph
+from mwis.running.placement import sleep_until_all_arrive
+from mwis.running.runner import run
 from tests.support import Sample, random_sample
 
 TRIVIAL = [Sample([], []), Sample([4], []), Sample([1, 0, 2], []), Sample([1, 2], [(0, 1)])]

@@ -71,7 +71,7 @@ def test_real_ranks_relay_and_split_large_exchanges():
 
 if __name__ == "__main__":
     from mwis.comm import mpi
-    from mwis.comm.environment import usable_cores
+    from mwis.system.environment import usable_cores
 
     world = mpi.MpiCommunicator()
     assert world.crowded == (world.size > usable_cores())

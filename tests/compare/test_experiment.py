@@ -12,7 +12,7 @@ from mwis.compare.experiment import open_experiment
 from mwis.compare.plan import Job, cross, parse_variant
 from mwis.compare.results import read_rows
 from mwis.datasets.known import open_with_facts
-from mwis.registry import algorithms
+from mwis.running.registry import algorithms
 from tests.cli.invoke import invoke
 
 #  1 - 2 - 3, with weights 2, 3, 2
@@ -23,7 +23,7 @@ PATH = "3 2 10\n2 2\n3 1 3\n2 2\n"
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "path.graph").write_text(PATH)
-    monkeypatch.setattr("mwis.compare.report.PLOTS", {})  # slow, and tested on their own
+    monkeypatch.setattr("mwis.compare.publishing.PLOTS", {})  # slow, and tested on their own
 
 
 @pytest.fixture

@@ -11,13 +11,13 @@ import numpy as np
 import pytest
 
 from mwis.comm.simulated import simulate
-from mwis.compare.fingerprint import fingerprint
 from mwis.datasets.catalogue import BUNDLED, Entry, entries
 from mwis.datasets.cities import CityMap
 from mwis.datasets.definitions import DEFINITIONS
 from mwis.datasets.known import best_known
 from mwis.datasets.sources import open_graph
-from mwis.formats.options import InputOptions
+from mwis.problem.fingerprint import fingerprint
+from mwis.reading.options import InputOptions
 from tests.cli.invoke import invoke
 from tests.support import real_data, sample_of
 

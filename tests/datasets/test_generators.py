@@ -6,12 +6,12 @@ import pytest
 
 from mwis.comm.communicator import SingleRank
 from mwis.comm.simulated import simulate
-from mwis.compare.fingerprint import fingerprint
 from mwis.datasets.generators import assembly, geometric, hyperbolic
 from mwis.datasets.generators.spec import FAMILIES, parse
 from mwis.datasets.sources import estimated_edges, open_graph
 from mwis.errors import InputError
-from mwis.formats.options import InputOptions
+from mwis.problem.fingerprint import fingerprint
+from mwis.reading.options import InputOptions
 from tests.support import sample_of
 
 # Large enough for several chunks and boxes. Stored results rely on these graphs staying the same.

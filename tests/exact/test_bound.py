@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from mwis.comm.simulated import simulate
-from mwis.exact import shares
+from mwis.exact import weight_split as shares
 from mwis.exact.batch import solve_whole
 from mwis.exact.bound import CliqueBound
 from tests.exact.oracle import medium_sample, side_by_side, with_huge_weights

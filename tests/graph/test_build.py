@@ -3,7 +3,8 @@ import pytest
 
 from mwis.comm.simulated import simulate
 from mwis.graph import arcs
-from mwis.graph.build import from_edges, localise, localise_by_sorting
+from mwis.graph.arcs import from_edges
+from mwis.graph.build import localise, localise_by_sorting
 from tests.support import sample_of
 
 

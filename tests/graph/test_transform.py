@@ -1,7 +1,7 @@
 import numpy as np
 
 from mwis.comm.simulated import simulate
-from mwis.graph.build import from_edges
+from mwis.graph.arcs import from_edges
 from mwis.graph.transform import gather, induced, redistribute, scatter
 from tests.support import random_sample, sample_of
 

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from mwis.algorithm import Clock, Options
-from mwis.search import teams, turns
+from mwis.search import teams
 from mwis.solvers import auto as module
+from mwis.solvers import kernel_solver as turns
 from mwis.solvers.auto import auto
 from tests.search.samples import grid, programmed_optimum, random_set, uniform
 from tests.support import mpiexec, random_sample, solve_simulated

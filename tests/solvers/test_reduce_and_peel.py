@@ -7,8 +7,9 @@ from mwis.algorithm import Clock, Options
 from mwis.baselines.htwis import htwis
 from mwis.check.checker import check
 from mwis.comm.simulated import simulate
-from mwis.graph.build import from_edges, with_weights
-from mwis.reduce import reducer
+from mwis.graph.arcs import from_edges
+from mwis.graph.build import with_weights
+from mwis.reductions import reducer
 from mwis.solvers.reduce_and_greedy import rga, rgs
 from mwis.solvers.reduce_and_peel import rnpa, rnps
 from tests.support import random_sample, solve_simulated
@@ -133,7 +134,7 @@ def test_time_may_run_out_at_any_point(function, rules):
 def test_a_kernel_that_would_overrun_the_limit_is_not_solved(function, monkeypatch):
     _, in_time, _ = solve_edges(function, *random_graph(1), 2, Options(clock=Clock(1000)))
     monkeypatch.setattr("mwis.solvers.reduce_and_greedy.KERNEL_SECONDS", 1)
-    monkeypatch.delattr("mwis.reduce.reduction.Reduction.kernel")
+    monkeypatch.delattr("mwis.reductions.reduction.Reduction.kernel")
     _, hurried, _ = solve_edges(function, *random_graph(1), 2, Options(clock=Clock(1000)))
     assert hurried.timed_out and not in_time.timed_out
 

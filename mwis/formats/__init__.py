@@ -1,1 +1,0 @@
-"""File formats, and the one loader in front of them."""

@@ -1,0 +1,1 @@
+"""A problem in the user's terms: labels and weights."""

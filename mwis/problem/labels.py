@@ -1,0 +1,149 @@
+"""What the user calls the vertices."""
+
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mwis.arrays import AnyArray, Int64Array
+from mwis.comm.routing import Route
+from mwis.graph.build import reblock
+from mwis.graph.partitioned import Graph
+from mwis.system.text import printable
+
+UNKNOWN = -1
+# Integers that a number spells in just this way: "007" is a name.
+PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,18}")
+
+# Labels to look up: an array of integers, or a list of anything.
+Keys = Int64Array | list[Any]
+
+
+class Labels(ABC):
+    """A label for each vertex of a graph."""
+
+    @abstractmethod
+    def owned(self, graph: Graph) -> AnyArray:
+        """The owned vertices' labels, as integers or objects."""
+
+    @abstractmethod
+    def find(self, graph: Graph, keys: Keys) -> Int64Array:
+        """The global id of each label, or UNKNOWN. Collective."""
+
+    def numbers(self, graph: Graph) -> Int64Array:
+        """The owned vertices as the input numbers them."""
+        return self.owned(graph)
+
+    def for_blocks_of(self, graph: Graph) -> "Labels":
+        """The same labels, held as this graph's vertices are. Collective."""
+        return self
+
+    def gathered(self, graph: Graph) -> Keys:
+        """All labels, on rank 0. Collective."""
+        return graph.comm.gather(self.owned(graph))
+
+    def of(self, graph: Graph, vertex: int) -> Any:
+        """The label of a global id that all ranks give. Collective."""
+        local = vertex - graph.first
+        mine = self.owned(graph)[local : local + 1].tolist() if local >= 0 else []
+        return next(found[0] for found in graph.comm.allgather(mine) if found)
+
+
+@dataclass(frozen=True)
+class Consecutive(Labels):
+    base: int
+
+    def owned(self, graph: Graph) -> Int64Array:
+        return np.arange(self.base + graph.first, self.base + graph.first + graph.owned)
+
+    def find(self, graph: Graph, keys: Keys) -> Int64Array:
+        ids = as_integers(keys) - self.base
+        return np.where((ids >= 0) & (ids < graph.n), ids, UNKNOWN)
+
+
+@dataclass(frozen=True, eq=False)
+class Ascending(Labels):
+    """Integers with gaps; each rank holds the next run of them."""
+
+    values: Int64Array
+
+    def owned(self, graph: Graph) -> Int64Array:
+        return self.values
+
+    def for_blocks_of(self, graph: Graph) -> Labels:
+        return Ascending(reblock(graph.comm, self.values, graph.boundaries))
+
+    def find(self, graph: Graph, keys: Keys) -> Int64Array:
+        comm, wanted = graph.comm, as_integers(keys)
+        highest = np.maximum.accumulate(comm.allgather(int(self.values.max(initial=UNKNOWN))))
+        route = Route(comm, np.searchsorted(highest[:-1], wanted))
+        wanted = route.forth(wanted)
+        places = np.searchsorted(self.values, wanted)
+        found = (np.append(self.values, UNKNOWN)[places] == wanted) & (wanted >= 0)
+        return route.back(np.where(found, graph.first + places, UNKNOWN))
+
+
+@dataclass(frozen=True, eq=False)
+class Names(Labels):
+    """Any hashable objects; every rank holds them all."""
+
+    values: Sequence[Hashable]
+
+    @cached_property
+    def ids(self) -> dict[Hashable, int]:
+        return {name: vertex for vertex, name in enumerate(self.values)}
+
+    @cached_property
+    def ids_by_spelling(self) -> dict[str, int]:
+        return {spelling(name): vertex for vertex, name in enumerate(self.values)}
+
+    def owned(self, graph: Graph) -> AnyArray:
+        block = self.values[graph.first : graph.first + graph.owned]
+        return np.fromiter(block, object, graph.owned)
+
+    def find(self, graph: Graph, keys: Keys) -> Int64Array:
+        names = keys if isinstance(keys, list) else keys.tolist()
+        return np.array([self.id_of(name) for name in names], np.int64)
+
+    def id_of(self, name: Any) -> int:
+        """Files spell every label as text, so that spelling finds it too."""
+        if isinstance(name, Hashable) and name in self.ids:
+            return self.ids[name]
+        return self.ids_by_spelling.get(spelling(name), UNKNOWN)
+
+    def numbers(self, graph: Graph) -> Int64Array:
+        if (as_integers(list(self.values)) >= 0).all():
+            return as_integers(self.owned(graph).tolist())
+        return Consecutive(1).owned(graph)
+
+    def gathered(self, graph: Graph) -> Keys:
+        return [str(name) for name in self.values] if graph.comm.rank == 0 else []
+
+
+def spelling(name: object) -> str:
+    """The same for an accented letter whether it is one character or two."""
+    return unicodedata.normalize("NFC", str(name))
+
+
+def is_integer(text: str) -> bool:
+    return PLAIN_INTEGER.fullmatch(text) is not None and int(text) < 2**63
+
+
+def as_integers(keys: Keys) -> Int64Array:
+    """Each key as an id, with a negative number for those that cannot be one."""
+    if not isinstance(keys, list):
+        return keys
+    return np.array(
+        [int(text) if is_integer(text) else UNKNOWN for text in map(str, keys)], np.int64
+    )
+
+
+def excerpt(label: object, longest: int = 60) -> str:
+    """A label or token, fit for a message."""
+    text = str(label)
+    return printable(text[:longest]) + "..." * (len(text) > longest)

@@ -1,0 +1,1 @@
+"""Whatever a user has, to an `Instance`. The way in is `door`."""

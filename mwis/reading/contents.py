@@ -1,0 +1,101 @@
+"""What every reader returns, and the two ways to get there: from lists and from edges."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mwis.arrays import AnyArray, Int64Array
+from mwis.comm.communicator import Communicator
+from mwis.graph.partitioned import Graph
+from mwis.graph.tidying import Lists
+from mwis.problem.instance import Repairs
+from mwis.problem.labels import Keys, Labels
+from mwis.problem.weights import Decimals
+from mwis.reading.options import InputOptions
+from mwis.reading.text.source import Source
+from mwis.system.text import counted
+
+
+@dataclass(frozen=True)
+class Weighting:
+    """Weights as a file gives them. Any rank may hold any of them."""
+
+    origin: str
+    values: Decimals
+    keys: Keys | None = None  # their vertices' labels; None if the ranks hold runs in order
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a reader is given."""
+
+    comm: Communicator
+    source: Source
+    format: str
+    options: InputOptions
+    weight_file: Weighting | None
+
+    @property
+    def named_vertices(self) -> Keys:
+        """This rank's labels from the weight file, which exist even if no edge has them."""
+        keys = self.weight_file.keys if self.weight_file else None
+        return np.empty(0, np.int64) if keys is None else keys
+
+    def named_vertices_on_root(self) -> list[Any]:
+        """All of those, for a reader that works on rank 0. Collective."""
+        named = self.named_vertices
+        if self.comm.any(isinstance(named, list)):  # names, which rank 0 alone has read
+            return list(named)
+        return list(self.comm.gather(np.asarray(named)).tolist())
+
+
+@dataclass
+class Contents:
+    graph: Graph  # its own weights count only if there is no `weighting`
+    labels: Labels
+    weighting: Weighting | None = None
+    looped: Int64Array = field(default_factory=lambda: np.empty(0, np.int64))  # on any rank
+    repairs: Repairs = field(default_factory=Repairs)
+    warnings: list[str] = field(default_factory=list)
+    format: str = "memory"
+    weight_file: Weighting | None = None  # if the reader has had to read it already
+    blocks: Int64Array | None = None  # the boundaries of the blocks that ranks gave, if they did
+
+
+def contents_of_edges(comm: Communicator, n: int, ends: list[AnyArray], labels: Labels) -> Contents:
+    """From the heads and the tails, which are taken out of `ends` to free them. Collective."""
+    from mwis.graph.arcs import lists_of_edges
+
+    lists = lists_of_edges(comm, n, *ends)
+    ends.clear()
+    loops, repeats = comm.allreduce(np.array([lists.loop_entries, lists.repeated_entries])).tolist()
+    repairs = Repairs(self_loops=loops // 2, repeated_edges=repeats // 2)
+    return Contents(lists.into_graph(), labels, looped=lists.looped, repairs=repairs)
+
+
+def contents_of_lists(
+    source: Source, lists: Lists, labels: Labels, weights: Int64Array | None
+) -> Contents:
+    """From adjacency lists, which should be simple and symmetric already. Collective."""
+    comm = lists.comm
+    symmetric = lists.tidy_and_symmetric()
+    loops, repeats = comm.sum(lists.loop_entries), comm.sum(lists.repeated_entries)
+    arcs = comm.sum(len(lists.neighbours))
+    graph = (lists if symmetric else symmetrised(lists)).into_graph(weights)
+    repairs = Repairs(loops, (repeats + 1) // 2, 2 * graph.m - arcs)
+    contents = Contents(graph, labels, looped=lists.looped, repairs=repairs)
+    if repeats:
+        contents.warnings.append(source.note(f"merged {counted(repeats, 'repeated neighbour')}"))
+    if repairs.one_directional:
+        edges = counted(repairs.one_directional, "one-directional edge")
+        contents.warnings.append(source.note(f"added the reverse of {edges}"))
+    return contents
+
+
+def symmetrised(lists: Lists) -> Lists:
+    from mwis.graph.arcs import lists_of_edges
+
+    first, degrees = lists.first(), np.diff(lists.offsets)
+    heads = np.arange(first, first + len(degrees), dtype=np.int32).repeat(degrees)
+    return lists_of_edges(lists.comm, lists.comm.sum(len(degrees)), heads, lists.neighbours)

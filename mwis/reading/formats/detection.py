@@ -1,0 +1,96 @@
+"""Telling a file's format from its content. An extension only breaks a tie."""
+
+import re
+from itertools import chain, islice
+
+from mwis.errors import InputError
+from mwis.reading.options import EXTENSIONS, InputOptions
+from mwis.reading.text.compression import split_compression
+from mwis.reading.text.lines import Line, count_lines, leading_lines
+from mwis.reading.text.source import Source
+
+SAMPLE_LINES = 300
+WIDEST_SAMPLE = 64
+MOST_COMMENTS = 100_000
+# Each is tried at the start of the first line that is neither blank nor a comment.
+OPENINGS = {
+    "graphml": rb"\s*<(\?xml|!--|!DOCTYPE graphml|graphml)",
+    "pajek": rb"(?i)\s*\*(vertices|network)\b",
+    "gml": rb'\s*(graph\s*(\[|$)|Creator\s+"|Version\s+\d)',
+}
+# The problem line, or an edge or a weight where that line is missing.
+DIMACS_LINE = re.compile(rb"(p\s+\w+|[eanv])\s+\d+\s+\d+\s|p\s+(edges?|col|td|sp)\s+\S*\d")
+CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x19]")
+
+
+def detect(source: Source, options: InputOptions) -> str:
+    head = source.head
+    if re.match(rb"\d+\r?\n(c.*\n|\s*\n)*p ", head):
+        return "dimacs-binary"
+    if re.match(rb"[\x00-\x3f]\x00{7}", head):
+        return "parhip"
+    if head[257:262] == b"ustar":
+        raise source.error("this is a tar archive; unpack it, and name the graph in it")
+    if CONTROL_BYTE.search(head[:256]):
+        raise source.error("this is neither text nor a binary format that mwis reads")
+    if re.match(rb"(?i)\s*%+\s*MatrixMarket", head):
+        return "mtx"
+    if re.match(rb"(?i)\s*<(!DOCTYPE html|html)", head):
+        raise source.error("this is a web page, not a graph; did a download fail?")
+    lines = (line for line in leading_lines(source) if not line.is_comment)
+    first = next((line for line in lines if line.text.strip()), None)
+    if first is None:
+        return "edgelist"
+    for name, opening in OPENINGS.items():
+        if re.match(opening, first.text):
+            return name
+    if first.text.lstrip()[:1] in b"cpeanv":
+        texts = (line.text.strip() for line in islice(chain([first], lines), MOST_COMMENTS))
+        problem = next((text for text in texts if text and not text.startswith(b"c")), b"")
+        return "dimacs" if DIMACS_LINE.match(problem + b"\n") else "edgelist"
+    body = list(islice(lines, SAMPLE_LINES))
+    return "metis" if options.header is None and is_metis(source, first, body) else "edgelist"
+
+
+def is_metis(source: Source, first: Line, body: list[Line]) -> bool:
+    """METIS and edge lists both start with two numbers; only the lines below tell them apart.
+
+    A damaged METIS file should still count as one, so that it is refused and not misread.
+    """
+    words, rows = first.words(), [line.words(WIDEST_SAMPLE) for line in body]
+    named_so = split_compression(source.name)[0].suffix.lower() in EXTENSIONS["metis"]
+    filled = [row for row in rows if row]
+    odd_rows = sum(len(row) != len(words) for row in filled)
+    widths = {len(row) for row in filled if b"".join(row[:WIDEST_SAMPLE]).isdigit()}
+    ragged = 2 * odd_rows > len(filled) and len(widths) >= (2 if named_so or 1 in widths else 4)
+    if ragged or not (2 <= len(words) <= 4 and b"".join(words).isdigit()):
+        return ragged
+    from mwis.reading.formats.metis import parse_header
+
+    try:
+        header = parse_header(source, first)
+    except InputError:
+        return named_so and odd_rows > 0
+    if any(rows[header.n :]):
+        return 2 * odd_rows > len(filled) and (named_so or 1 in widths)
+    if odd_rows and (named_so or len(rows) == header.n or 2 * odd_rows > len(filled)):
+        return True
+    leading, stride = header.sizes + header.weights, 1 + header.edge_weights
+    lists = [ids_among(row[leading:WIDEST_SAMPLE:stride]) for row in rows[: header.n]]
+    ids = list(chain.from_iterable(lists))
+    if max(ids, default=0) > header.n:
+        return named_so and len(rows) == header.n
+    if named_so or header.n == header.m == 0:
+        return True
+    # Most lines are as wide as the header: a nearly regular graph, or a list of edges.
+    if 0 not in ids and any(vertex in row for vertex, row in enumerate(lists, 1)):
+        return False
+    if odd_rows or (lists and len(ids) * header.n == 2 * header.m * len(lists)):
+        return True
+    if len(body) < SAMPLE_LINES:
+        return False
+    return abs(sum(map(count_lines, source.blocks(first.end))) - header.n) <= 2
+
+
+def ids_among(words: list[bytes]) -> list[int]:
+    return [int(word[:30]) for word in words if word.isdigit()]

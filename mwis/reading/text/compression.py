@@ -1,0 +1,64 @@
+"""gz, bz2, xz and zst: told by content when reading, and by the extension when writing."""
+
+import re
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from mwis.errors import InputError
+from mwis.system.files import PathName
+
+SIGNATURES = {
+    "gz": rb"\x1f\x8b",
+    "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)",
+    "xz": rb"\xfd7zXZ\x00",
+    "zst": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
+}
+MODULES = {"gz": "gzip", "bz2": "bz2", "xz": "lzma", "zst": "zstandard"}
+# zstandard returns all that its input expands to, which is up to 32,768 times as much.
+ZSTD_INPUT_BYTES = 1 << 8
+
+
+def compression_of(head: bytes, name: str) -> str | None:
+    if head.startswith(b"PK\x03\x04"):
+        raise InputError(f"{name} is a zip archive or a workbook: unpack it, or save it as CSV")
+    return next((kind for kind, start in SIGNATURES.items() if re.match(start, head)), None)
+
+
+def unpack(file: BinaryIO, compression: str, block_bytes: int, name: str) -> Iterator[bytes]:
+    library = import_module(MODULES[compression])
+    try:
+        if compression == "zst":
+            yield from unpack_zstd(library, file, block_bytes)
+        else:
+            with library.open(file) as stream:
+                yield from iter(lambda: stream.read(block_bytes), b"")
+    except EOFError:
+        raise InputError(f"{name}: the {compression} data is truncated; fetch it again") from None
+    except MemoryError:
+        raise
+    except Exception as error:  # each library has exceptions of its own
+        raise InputError(f"{name}: the {compression} data is damaged ({error})") from None
+
+
+def unpack_zstd(library: Any, file: BinaryIO, block_bytes: int) -> Iterator[bytes]:
+    """The library's own reader takes a truncated frame for the end of the data."""
+    frame, ready = None, bytearray()
+    while packed := file.read(ZSTD_INPUT_BYTES):
+        while packed:
+            frame = frame or library.ZstdDecompressor().decompressobj()
+            ready += frame.decompress(packed)
+            packed, frame = (frame.unused_data, None) if frame.eof else (b"", frame)
+            while len(ready) >= block_bytes:
+                yield bytes(ready[:block_bytes])
+                del ready[:block_bytes]
+    if frame is not None:
+        raise EOFError
+    yield bytes(ready)
+
+
+def split_compression(path: PathName) -> tuple[Path, str | None]:
+    """The path without the extension of a compression, and that compression."""
+    extension = Path(path).suffix[1:].lower()
+    return (Path(path).with_suffix(""), extension) if extension in MODULES else (Path(path), None)

@@ -1,0 +1,1 @@
+"""Weight schemes and weight files."""

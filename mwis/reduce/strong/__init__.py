@@ -1,1 +1,0 @@
-"""The rules of `--rules strong` that the paper does not have."""

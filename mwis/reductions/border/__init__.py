@@ -1,0 +1,1 @@
+"""What ranks do about the vertices that they share."""

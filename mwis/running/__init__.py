@@ -1,0 +1,1 @@
+"""One run: place, solve, check, report."""

@@ -1,0 +1,1 @@
+"""Files, signals, cores, memory and launchers' variables."""

@@ -1,0 +1,53 @@
+"""The MPI around this process: whether a launcher started it, and which mpiexec fits."""
+
+import os
+import shlex
+import shutil
+import sys
+import sysconfig
+from pathlib import Path
+
+# Slurm's own variables are no sign of a launcher: a batch script has them too.
+RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK")
+SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+JOB_PREFIXES = ("PMI_", "PMIX_", "OMPI_COMM_WORLD_", "HYDI_", "MPI_LOCAL")
+INSTALL_HINT = "`pip install mpich` provides MPI; one rank (-n 1) works without it"
+
+
+def first_number(variables: tuple[str, ...]) -> int | None:
+    values = (os.environ.get(name, "") for name in variables)
+    return next((int(value) for value in values if value.isdigit()), None)
+
+
+def launched_rank() -> int | None:
+    """This process's rank according to the mpiexec or srun that started it, if one did."""
+    return first_number(RANK_VARIABLES)
+
+
+def launched_size() -> int | None:
+    return None if launched_rank() is None else first_number(SIZE_VARIABLES)
+
+
+def outside_any_job() -> dict[str, str]:
+    """The environment for a child that must not take itself for a rank of our job."""
+    return {name: value for name, value in os.environ.items() if not name.startswith(JOB_PREFIXES)}
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def find_mpiexec() -> list[str] | None:
+    """MWIS_MPIEXEC, else the launcher installed with this Python, else the one on PATH."""
+    if chosen := shlex.split(os.environ.get("MWIS_MPIEXEC", "")):
+        return chosen if shutil.which(chosen[0]) else None
+    folders = [
+        str(Path(sys.executable).parent),
+        sysconfig.get_path("scripts"),
+        sysconfig.get_path("scripts", sysconfig.get_preferred_scheme("user")),
+        os.environ.get("PATH", os.defpath),
+    ]
+    found = shutil.which("mpiexec", path=os.pathsep.join(folders))
+    return [found] if found else None

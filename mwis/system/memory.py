@@ -1,0 +1,52 @@
+"""How much memory this process has used, and may still use."""
+
+import resource
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from mwis.errors import InputError
+
+# Asking the system takes longer than loading a graph this small.
+ALWAYS_AVAILABLE = 1 << 24
+CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def available_bytes(ranks_here: int = 1) -> int:
+    """What this process may still allocate, if that many ranks share the machine."""
+    import psutil
+
+    process = psutil.Process().memory_info()
+    room = psutil.virtual_memory().available // ranks_here
+    for name in CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            room = min(room, int(Path(name).read_text()) // ranks_here - process.rss)
+    if sys.platform == "linux":
+        for kind, used in ((resource.RLIMIT_AS, process.vms), (resource.RLIMIT_DATA, process.data)):
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                room = min(room, limit - used)
+    return max(int(room), 0)
+
+
+def require_bytes(needed: int, what: str, ranks_here: int = 1) -> None:
+    if needed > ALWAYS_AVAILABLE and needed > (room := available_bytes(ranks_here)):
+        raise InputError(
+            f"{what} does not fit in memory: a rank needs {in_bytes(needed)} more "
+            f"and has {in_bytes(room)}"
+        )
+
+
+def in_bytes(count: int) -> str:
+    power = min(max(count.bit_length() - 1, 0) // 10, 5)
+    return f"{count / 1024**power:,.1f} {('bytes', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB')[power]}"
+
+
+def peak_memory() -> int:
+    """This process's largest resident size so far, in bytes."""
+    if sys.platform == "linux":
+        # There getrusage would include the peak of the process that started this one.
+        _, found, rest = Path("/proc/self/status").read_bytes().partition(b"VmHWM:")
+        if found:
+            return int(rest.split(maxsplit=1)[0]) * 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else peak * 1024
