@@ -47,6 +47,9 @@ class Algorithm:
     anytime: bool = False
     default_time_limit: float | None = None
     requires: str | None = None  # an optional module without which it cannot run
+    # Functions, as "module:name", that spare the input its expansion into edges.
+    on_sets: str | None = None  # (sets, options): a flag for every item, the same on all ranks
+    on_complement: str | None = None  # (graph, options): a clique of the graph as it was given
 
     @property
     def available(self) -> bool:

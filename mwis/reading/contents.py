@@ -1,11 +1,12 @@
 """What every reader returns, and the two ways to get there: from lists and from edges."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from mwis.arrays import AnyArray, Int64Array
+from mwis.arrays import AnyArray, Int32Array, Int64Array
 from mwis.comm.communicator import Communicator
 from mwis.graph.partitioned import Graph
 from mwis.graph.tidying import Lists
@@ -24,6 +25,7 @@ class Weighting:
     origin: str
     values: Decimals
     keys: Keys | None = None  # their vertices' labels; None if the ranks hold runs in order
+    read_as: str = ""  # such as "column score"
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,15 @@ class Request:
         return list(self.comm.gather(np.asarray(named)).tolist())
 
 
+@dataclass(frozen=True)
+class Uses:
+    """Vertices that use the same resource conflict. Every rank holds all pairs, in any order."""
+
+    vertices: Int32Array  # global ids
+    resources: Int32Array
+    names: Sequence[Hashable]  # of the resources
+
+
 @dataclass
 class Contents:
     graph: Graph  # its own weights count only if there is no `weighting`
@@ -61,6 +72,8 @@ class Contents:
     format: str = "memory"
     weight_file: Weighting | None = None  # if the reader has had to read it already
     blocks: Int64Array | None = None  # the boundaries of the blocks that ranks gave, if they did
+    uses: Uses | None = None  # conflicts besides the graph's edges
+    read_as: str = ""  # how the conflicts were read, in a few words
 
 
 def contents_of_edges(comm: Communicator, n: int, ends: list[AnyArray], labels: Labels) -> Contents:
