@@ -46,7 +46,18 @@ OPTIONS = (
     click.option(
         "--weight-attribute",
         metavar="NAME",
-        help="The vertex attribute of GraphML or GML that holds weights.  [default: weight]",
+        help="The vertex attribute, or a weight table's column, of weights.  [default: weight]",
+    ),
+    click.option("--label-attribute", metavar="NAME", help="The vertex attribute to answer in."),
+    click.option(
+        "--columns",
+        metavar="A,B",
+        help="A table's two columns of vertices, by name or from 1.  [default: by content]",
+    ),
+    click.option(
+        "--where",
+        metavar="'COLUMN>=VALUE'",
+        help="Only these rows of a table, or cells ('value') of a matrix, are edges.",
     ),
 )
 
@@ -56,7 +67,11 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(command)
     def bundled(*args: Any, **values: Any) -> Any:
-        chosen = {field.name: values.pop(field.name) for field in fields(InputOptions)}
+        chosen = {
+            field.name: values.pop(field.name)
+            for field in fields(InputOptions)
+            if field.name in values
+        }
         return command(*args, input_options=InputOptions(**chosen), **values)
 
     for option in reversed(OPTIONS):

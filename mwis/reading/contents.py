@@ -1,4 +1,4 @@
-"""What every reader returns, and the two ways to get there: from lists and from edges."""
+"""What every reader returns, and the ways to get there: from edges, uses and lists."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -61,6 +61,9 @@ class Uses:
     names: Sequence[Hashable]  # of the resources
 
 
+NO_USES = Uses(np.empty(0, np.int32), np.empty(0, np.int32), ())
+
+
 @dataclass
 class Contents:
     graph: Graph  # its own weights count only if there is no `weighting`
@@ -85,6 +88,13 @@ def contents_of_edges(comm: Communicator, n: int, ends: list[AnyArray], labels: 
     loops, repeats = comm.allreduce(np.array([lists.loop_entries, lists.repeated_entries])).tolist()
     repairs = Repairs(self_loops=loops // 2, repeated_edges=repeats // 2)
     return Contents(lists.into_graph(), labels, looped=lists.looped, repairs=repairs)
+
+
+def contents_of_uses(comm: Communicator, n: int, uses: Uses, labels: Labels) -> Contents:
+    """From the uses that rank 0 has, with no edges. Collective."""
+    contents = contents_of_edges(comm, n, [np.empty(0, np.int32), np.empty(0, np.int32)], labels)
+    contents.uses = comm.broadcast(uses)
+    return contents
 
 
 def contents_of_lists(

@@ -11,7 +11,7 @@ from mwis.reading.assembly import weight_file_of
 from mwis.reading.contents import Contents, Request
 from mwis.reading.formats.detection import detect
 from mwis.reading.options import READERS, VR_GRAPH, VR_WEIGHTS, InputOptions
-from mwis.reading.text.compression import MODULES, split_compression
+from mwis.reading.text.compression import member, split_compression
 from mwis.reading.text.source import on_root, opened
 from mwis.system.files import PathName
 
@@ -46,8 +46,3 @@ def resolve(source: PathName, options: InputOptions) -> tuple[PathName, InputOpt
     weights = member(Path(source).parent, VR_WEIGHTS)
     spec = options.weights or (os.fspath(weights) if weights else None)
     return source, replace(options, format="vr", weights=spec)
-
-
-def member(folder: Path, name: str) -> Path | None:
-    candidates = [folder / name, *(folder / f"{name}.{extension}" for extension in MODULES)]
-    return next((path for path in candidates if os.access(path, os.F_OK)), None)

@@ -1,7 +1,9 @@
 """How input is to be read. This module imports nothing heavy."""
 
 import codecs
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from numbers import Integral
 
 from mwis.errors import InputError, require_choice
 
@@ -19,6 +21,11 @@ READERS = {
     "graphml": "formats.attributed",
     "gml": "formats.attributed",
     "pajek": "formats.attributed",
+    "json": "formats.json",
+    "sets": "formats.sets",
+    "groups": "formats.sets",
+    "usage": "formats.sets",
+    "cats": "formats.cats",
 }
 FORMATS = tuple(READERS)
 EXTENSIONS = {
@@ -31,7 +38,7 @@ OUTPUT_FORMATS = tuple(EXTENSIONS)
 SOLUTION_FORMATS = ("labels", "indicator")
 SELF_LOOP_POLICIES = ("drop", "exclude")
 # The files of a vehicle-routing folder.
-VR_GRAPH, VR_WEIGHTS = "conflict_graph.txt", "node_weights.txt"
+VR_GRAPH, VR_WEIGHTS, VR_CLIQUES = "conflict_graph.txt", "node_weights.txt", "cliques.txt"
 
 
 @dataclass(frozen=True)
@@ -44,17 +51,40 @@ class InputOptions:
     self_loops: str = "drop"
     header: bool | None = None  # whether a table of edges starts with column names
     encoding: str | None = None
-    weight_attribute: str | None = None  # of the vertices, in GraphML and GML
+    weight_attribute: str | None = None  # of the vertices, or a weight table's column
+    columns: tuple[str | int, ...] | None = None  # the two of vertices, by name or from 1
+    where: str | None = None  # the rows that are edges, such as "KINSHIP>=0.0884"
+    label_attribute: str | None = None  # of the vertices, to answer in
+    vertices: int | tuple[Hashable, ...] | None = None  # all labels, or their number
 
     def __post_init__(self) -> None:
         if self.format:
             require_choice("format", self.format, FORMATS)
         require_choice("self-loops", self.self_loops, SELF_LOOP_POLICIES)
+        if self.columns is not None:
+            object.__setattr__(self, "columns", column_pair(self.columns))
+        if self.vertices is not None:
+            object.__setattr__(self, "vertices", count_or_labels(self.vertices))
         if self.encoding is not None:
             try:
                 "".encode(codecs.lookup(self.encoding).name)
             except LookupError:
                 raise InputError(f"{self.encoding!r} is not a known text encoding") from None
+
+
+def column_pair(columns: object) -> tuple[str | int, ...]:
+    given = columns.split(",") if isinstance(columns, str) else columns
+    if not isinstance(given, Iterable) or len(pair := tuple(given)) != 2:
+        raise InputError(f"columns must be two names or positions, such as A,B, not {columns!r}")
+    return pair
+
+
+def count_or_labels(vertices: object) -> int | tuple[Hashable, ...]:
+    if isinstance(vertices, Integral) and int(vertices) >= 0:
+        return int(vertices)
+    if isinstance(vertices, str | bytes) or not isinstance(vertices, Iterable):
+        raise InputError(f"vertices must be all the labels, or their number, not {vertices!r}")
+    return tuple(vertices.tolist() if hasattr(vertices, "tolist") else vertices)
 
 
 DEFAULTS = InputOptions()

@@ -15,6 +15,8 @@ MOST_COMMENTS = 100_000
 # Each is tried at the start of the first line that is neither blank nor a comment.
 OPENINGS = {
     "graphml": rb"\s*<(\?xml|!--|!DOCTYPE graphml|graphml)",
+    "cats": rb"(?i)\s*(goods|bids)\s+\d+\s*$",
+    "json": rb'\s*\{\s*("|$)',
     "pajek": rb"(?i)\s*\*(vertices|network)\b",
     "gml": rb'\s*(graph\s*(\[|$)|Creator\s+"|Version\s+\d)',
 }

@@ -13,6 +13,7 @@ import numpy as np
 
 from mwis.arrays import AnyArray
 from mwis.errors import InputError
+from mwis.reading.contents import Uses
 
 ACCEPTED = "a path, a networkx or igraph graph, a SciPy sparse matrix, or edges of shape (m, 2)"
 
@@ -25,7 +26,9 @@ class Numbered:
     edges: AnyArray  # of shape (m, 2)
     labels: Sequence[Hashable] | None = None
     # Each vertex's value of an attribute (None where it lacks one), or None if no vertex has it.
-    attribute: Callable[[str], Sequence[Any] | None] = lambda name: None
+    attribute: Callable[[str], Any] = lambda name: None
+    uses: Uses | None = None
+    read_as: str = ""
 
 
 def is_a(value: object, module: str, class_name: str) -> bool:
@@ -125,14 +128,17 @@ def id_pairs(graph: Any) -> AnyArray:
     pairs = as_pairs(graph)
     if not isinstance(pairs, list):
         return pairs
-    ends = list(chain.from_iterable(pairs))
+    return positions(list(chain.from_iterable(pairs))).reshape(-1, 2)
+
+
+def positions(ends: list[Any]) -> AnyArray:
     for end in ends:
         if not isinstance(end, int | np.integer) or not 0 <= end < 2**63:
             raise InputError(
                 f"with a sequence of weights, vertices are its positions, which {end!r} is not; "
                 "give the weights as a mapping"
             )
-    return np.array(ends, np.int64).reshape(-1, 2)
+    return np.array(ends, np.int64)
 
 
 def from_pairs(graph: Any, weighed: Iterable[Hashable]) -> Numbered:
@@ -143,13 +149,19 @@ def from_pairs(graph: Any, weighed: Iterable[Hashable]) -> Numbered:
             labels, ends = np.unique(pairs, return_inverse=True)
             return Numbered(len(labels), ends.reshape(-1, 2), labels.tolist())
         pairs = pairs.tolist()
+    named = ordered(chain(weighed, chain.from_iterable(pairs)))
+    return Numbered(len(named), look_up(pairs, {x: v for v, x in enumerate(named)}), named)
+
+
+def ordered(labels: Iterable[Any]) -> list[Any]:
+    """Each label once, in order if they have one."""
     try:
-        named = list(dict.fromkeys(chain(weighed, chain.from_iterable(pairs))))
+        named = list(dict.fromkeys(labels))
     except TypeError as error:
         raise InputError(f"a vertex must be hashable: {error}") from None
     if all(isinstance(label, int) for label in named) or all(isinstance(x, str) for x in named):
         named.sort()
-    return Numbered(len(named), look_up(pairs, {x: v for v, x in enumerate(named)}), named)
+    return named
 
 
 def weights_in_order(graph: Numbered, weights: Any) -> Sequence[Any] | AnyArray:

@@ -22,6 +22,7 @@ from mwis.reading.objects.adapters import (
     weights_in_order,
 )
 from mwis.reading.objects.arrays import contents_of_arrays, decimals_from
+from mwis.reading.objects.sharing import SharedResources
 from mwis.reading.options import InputOptions
 from mwis.reading.weights.placing import SCHEMES
 from mwis.system.files import is_path
@@ -31,16 +32,18 @@ def read_object(
     graph: Any, weights: Any, comm: Communicator, options: InputOptions
 ) -> tuple[Contents, InputOptions]:
     """The contents, and the options with the scheme or file that `weights` may name."""
-    if comm.size > 1 and not is_graph_object(graph):
+    shared = isinstance(graph, SharedResources)
+    if comm.size > 1 and not (shared or is_graph_object(graph)):
         return from_blocks(graph, weights, comm, options)
     with comm.agreeing_on_errors():
-        whole = numbered(graph, weights)
+        whole = graph.numbered() if shared else numbered(graph, weights)
         values, options = weights_for(whole, weights, options)
     # Every rank has the whole graph, and rank 0's copy counts.
     heads, tails = (whole.edges if comm.rank == 0 else whole.edges[:0]).T
     if values is not None and comm.rank > 0:
         values = []
     contents = contents_of_arrays(comm, whole.n, heads, tails, labels=whole.labels, weights=values)
+    contents.uses, contents.read_as = whole.uses, whole.read_as
     return contents, options
 
 

@@ -1,5 +1,6 @@
 """gz, bz2, xz and zst: told by content when reading, and by the extension when writing."""
 
+import os
 import re
 from collections.abc import Iterator
 from importlib import import_module
@@ -62,3 +63,9 @@ def split_compression(path: PathName) -> tuple[Path, str | None]:
     """The path without the extension of a compression, and that compression."""
     extension = Path(path).suffix[1:].lower()
     return (Path(path).with_suffix(""), extension) if extension in MODULES else (Path(path), None)
+
+
+def member(folder: Path, name: str) -> Path | None:
+    """A folder's file of this name, compressed or not."""
+    candidates = [folder / name, *(folder / f"{name}.{extension}" for extension in MODULES)]
+    return next((path for path in candidates if os.access(path, os.F_OK)), None)
