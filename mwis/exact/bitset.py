@@ -10,10 +10,10 @@ from typing import Annotated, Self
 import numpy as np
 
 from mwis.arrays import AnyArray, Int32Array, Int64Array, UInt64Array, Word
-from mwis.exact.undoable import HEAVIEST, UndoableGraph, around, between
 from mwis.jit import Struct, kernel, lowest_bit, span
 
 LARGEST_BITSET = 2048
+HEAVIEST = 2**63 - 1
 ITEM = np.dtype(
     [("weight", np.int64), ("residual", np.int64), ("vertex", np.int32), ("member", np.int32)]
 )
@@ -25,31 +25,35 @@ UNCOVERED, JOINABLE, FIRST_LEVEL = 0, 1, 2
 
 
 class BitsetSearch(Struct):
-    graph: UndoableGraph
+    work: int = 0
+    size: int = 0
+    weights: Int64Array  # the problem, as given
+    conflicts: UInt64Array
     words: int = 0
     items: Annotated[AnyArray, ITEM]  # `member` lists the clique being built
-    places: Int64Array  # for each vertex of the graph, scratch, then its item
+    places: Int64Array  # for each vertex, scratch, then its item
     adjacency: UInt64Array
     sets: UInt64Array
     levels: Annotated[AnyArray, LEVEL]
     depth: int = 0
     branches: Annotated[AnyArray, BRANCH]
     best: int = 0
-    solution: Int32Array  # vertices of the graph
+    top: int = 0  # the root's bound
+    solution: Int32Array
     solution_size: int = 0
 
     @classmethod
-    def of(cls, graph: UndoableGraph, largest: int) -> Self:
-        n = min(largest, LARGEST_BITSET)
+    def of(cls, n: int) -> Self:
         words = (n + 63) // 64
         return cls(
-            graph=graph,
+            weights=np.empty(n, np.int64),
+            conflicts=np.empty(n * words, np.uint64),
             items=np.empty(n, ITEM),
-            places=np.empty(len(graph.vertex), np.int64),
+            places=np.empty(n, np.int64),
             adjacency=np.empty(n * words, np.uint64),
             sets=np.empty((FIRST_LEVEL + n + 1) * words, np.uint64),
             levels=np.empty(n + 1, LEVEL),
-            branches=np.empty(n * (n + 1) // 2, BRANCH),
+            branches=np.empty(n * (n + 1) // 2 + 1, BRANCH),
             solution=np.empty(n, np.int32),
         )
 
@@ -66,50 +70,87 @@ def row(search: BitsetSearch, table: UInt64Array, index: int) -> UInt64Array:
 
 
 @kernel
-def order_items(search: BitsetSearch, low: int, high: int) -> None:
+def pose(search: BitsetSearch, size: int) -> None:
+    """Begin a problem without conflicts. The caller fills in `weights` and calls `forbid`."""
+    search.size, search.words = size, (size + 63) // 64
+    for i in range(size * search.words):
+        search.conflicts[i] = 0
+
+
+@kernel
+def forbid(search: BitsetSearch, v: int, u: int) -> None:
+    """One direction of a conflict."""
+    search.conflicts[v * search.words + (u >> 6)] |= bit(u)
+
+
+@kernel
+def invert(search: BitsetSearch) -> None:
+    """Swap conflict and compatibility, to search for cliques."""
+    for v in range(search.size):
+        conflicts = row(search, search.conflicts, v)
+        for i in range(search.words):
+            conflicts[i] = ~conflicts[i]
+        conflicts[v >> 6] ^= bit(v)
+        conflicts[search.words - 1] &= ~np.uint64(0) >> np.uint64(-search.size & 63)
+
+
+@kernel
+def in_conflict(search: BitsetSearch, v: int, u: int) -> bool:
+    return bool(search.conflicts[v * search.words + (u >> 6)] & bit(u))
+
+
+@kernel
+def order_items(search: BitsetSearch) -> None:
     """Number the vertices, each time putting last the one whose choice would leave least."""
-    graph, blocked = search.graph, search.places
-    vertices = between(graph, low, high)
-    for v in vertices:
+    n, blocked, vertices = search.size, search.places, search.solution
+    for v in range(n):
+        vertices[v] = v
         blocked[v] = 0
-        for u in around(graph, v):
-            blocked[v] += graph.vertex[u].weight
-    for last in range(len(vertices) - 1, -1, -1):
+        for u in range(n):
+            blocked[v] += search.weights[u] * in_conflict(search, v, u)
+    for last in range(n - 1, -1, -1):
         worst = last
         for i in range(last):
             if blocked[vertices[i]] > blocked[vertices[worst]]:
                 worst = i
         v = vertices[worst]
         vertices[worst] = vertices[last]
-        vertices[last] = v
-        for u in around(graph, v):
-            blocked[u] -= graph.vertex[v].weight
-    for item, v in enumerate(vertices):
-        search.places[v] = item
-        search.items[item].vertex = v
-        search.items[item].weight = graph.vertex[v].weight
+        search.items[last].vertex = v
+        search.items[last].weight = search.weights[v]
+        for u in range(n):
+            blocked[u] -= search.weights[v] * in_conflict(search, v, u)
+    search.work += n * n
 
 
 @kernel
-def start_bitset(search: BitsetSearch, low: int, high: int, best: int) -> None:
-    """Set out to find a set heavier than `best` in a component."""
-    n = high - low
-    search.words = (n + 63) // 64
-    order_items(search, low, high)
-    for i in range(n * search.words):
-        search.adjacency[i] = 0
+def open_bound(search: BitsetSearch) -> int:
+    """No set is heavier than this. Valid at any point of the search."""
+    root = search.levels[0]
+    end = root.end + (search.depth > 0)
+    return max(search.best, search.top if end > root.first else 0)
+
+
+@kernel
+def start_bitset(search: BitsetSearch, best: int) -> None:
+    """Set out to find a set heavier than `best`."""
+    n = search.size
+    order_items(search)
     candidates = row(search, search.sets, FIRST_LEVEL)
     for i in range(search.words):
         candidates[i] = 0
     for item in range(n):
         candidates[item >> 6] |= bit(item)
         neighbours = row(search, search.adjacency, item)
-        for u in around(search.graph, search.items[item].vertex):
-            neighbours[search.places[u] >> 6] |= bit(search.places[u])
+        for i in range(search.words):
+            neighbours[i] = 0
+        for other in range(n):
+            if in_conflict(search, search.items[item].vertex, search.items[other].vertex):
+                neighbours[other >> 6] |= bit(other)
     search.best = best
     search.solution_size = search.depth = 0
     search.levels[0].weight = search.levels[0].first = 0
     list_branches(search)
+    search.top = search.branches[max(search.levels[0].end - 1, 0)].bound
 
 
 @kernel
@@ -159,13 +200,13 @@ def list_branches(search: BitsetSearch) -> None:
                     search.branches[end].item = item
                     end += bound > search.best
     level.end = end
-    search.graph.work += 16 + work * (5 + search.words // 2)
+    search.work += 16 + work * (5 + search.words // 2)
 
 
 @kernel
 def advance_bitset(search: BitsetSearch, deadline: int) -> bool:
-    """Search until the graph's work count reaches the deadline; return whether it is complete."""
-    while search.graph.work < deadline:
+    """Search until the work count reaches the deadline; return whether it is complete."""
+    while search.work < deadline:
         level = search.levels[search.depth]
         if level.end == level.first or search.branches[level.end - 1].bound <= search.best:
             if search.depth == 0:

@@ -8,7 +8,7 @@ the bitset search instead.
 """
 
 from mwis.arrays import NONE
-from mwis.exact.bitset import advance_bitset, start_bitset
+from mwis.exact.bitset import advance_bitset, forbid, pose, start_bitset
 from mwis.exact.pivots import choose_pivot, suits_bitsets
 from mwis.exact.relaxation import (
     COOLING,
@@ -21,7 +21,7 @@ from mwis.exact.relaxation import (
 from mwis.exact.rules import confine, include, lift, reduce_next
 from mwis.exact.splitting import split
 from mwis.exact.state import Phase, Search, can_step
-from mwis.exact.undoable import between, remove, undo
+from mwis.exact.undoable import around, between, remove, undo
 from mwis.jit import Status, kernel, span
 
 # Temperatures, as fractions of the mean weight. A relaxation always cools down to the first, and
@@ -140,6 +140,18 @@ def save(search: Search, v: int) -> None:
 
 
 @kernel
+def pose_part(search: Search, low: int, high: int) -> None:
+    graph, bitset = search.graph, search.bitset
+    pose(bitset, high - low)
+    for i, v in enumerate(between(graph, low, high)):
+        search.places[v] = i
+        bitset.weights[i] = graph.vertex[v].weight
+    for i, v in enumerate(between(graph, low, high)):
+        for u in around(graph, v):
+            forbid(bitset, i, search.places[u])
+
+
+@kernel
 def next_part(search: Search) -> None:
     """Give the next part a frame; or leave the branch, saving its set if that is better."""
     frame, graph = search.frames[search.depth], search.graph
@@ -153,7 +165,8 @@ def next_part(search: Search) -> None:
         else:
             push_frame(search, part.low, part.high, NONE, best)
             search.frames[search.depth].phase = Phase.BITSET
-            start_bitset(search.bitset, part.low, part.high, best)
+            pose_part(search, part.low, part.high)
+            start_bitset(search.bitset, best)
     else:
         lift(search.rules, frame.first_step)
         frame.best = frame.total
@@ -191,8 +204,8 @@ def finish_bitset(search: Search) -> None:
     if bitset.solution_size > 0 and bitset.best > frame.best:
         frame.best = bitset.best
         frame.found = True
-        for v in span(bitset.solution, 0, bitset.solution_size):
-            save(search, v)
+        for i in span(bitset.solution, 0, bitset.solution_size):
+            save(search, search.graph.order[frame.low + i])
 
 
 @kernel
@@ -223,8 +236,11 @@ def advance_search(search: Search, deadline: int) -> Status:
             next_part(search)
         elif frame.phase == Phase.FINISHED:
             pop_frame(search)
-        elif advance_bitset(search.bitset, deadline):
-            finish_bitset(search)
+        else:
+            search.bitset.work = search.graph.work
+            if advance_bitset(search.bitset, deadline):
+                finish_bitset(search)
+            search.graph.work = search.bitset.work
     return Status.DONE
 
 

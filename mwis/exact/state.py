@@ -6,7 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 
 from mwis.arrays import NONE, AnyArray, Int32Array
-from mwis.exact.bitset import BitsetSearch
+from mwis.exact.bitset import LARGEST_BITSET, BitsetSearch
 from mwis.exact.relaxation import Relaxation, has_room
 from mwis.exact.rules import Rules
 from mwis.exact.undoable import UndoableGraph, with_room
@@ -56,6 +56,7 @@ class Search(Struct):
     rules: Rules
     lp: Relaxation
     bitset: BitsetSearch
+    places: Int32Array  # each vertex's number in the bitset search
     frames: Annotated[AnyArray, FRAME]
     depth: int = NONE
     parts: Annotated[AnyArray, PART]  # a stack: each frame's unsolved parts, the current on top
@@ -79,7 +80,8 @@ class Search(Struct):
             graph=graph,
             rules=Rules.of(graph, largest),
             lp=Relaxation.of(graph, largest),
-            bitset=BitsetSearch.of(graph, largest),
+            bitset=BitsetSearch.of(min(largest, LARGEST_BITSET)),
+            places=np.empty(len(graph.vertex), np.int32),
             frames=np.zeros(largest + 2, FRAME),
             parts=np.empty(2 * largest + 1, PART),
             saved=np.empty(0, np.int32),
