@@ -7,6 +7,8 @@ import sys
 import sysconfig
 from pathlib import Path
 
+from mwis.system.cgroups import cpu_quota
+
 # Slurm's own variables are no sign of a launcher: a batch script has them too.
 RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK")
 SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
@@ -33,10 +35,16 @@ def outside_any_job() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if not name.startswith(JOB_PREFIXES)}
 
 
-def usable_cores() -> int:
+def allowed_cores() -> set[int]:
+    """The numbers of the cores that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        return os.sched_getaffinity(0)
+    return set(range(os.cpu_count() or 1))
+
+
+def usable_cores(allowed: set[int] | None = None) -> int:
+    """How many can be kept busy. A rank on part of a core would hold up all the others."""
+    return max(1, int(min(len(allowed or allowed_cores()), cpu_quota())))
 
 
 def find_mpiexec() -> list[str] | None:

@@ -1,15 +1,13 @@
 """How much memory this process has used, and may still use."""
 
-import resource
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 from mwis.errors import InputError
+from mwis.system.cgroups import memory_limits
 
 # Asking the system takes longer than loading a graph this small.
 ALWAYS_AVAILABLE = 1 << 24
-CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def available_bytes(ranks_here: int = 1) -> int:
@@ -18,10 +16,11 @@ def available_bytes(ranks_here: int = 1) -> int:
 
     process = psutil.Process().memory_info()
     room = psutil.virtual_memory().available // ranks_here
-    for name in CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            room = min(room, int(Path(name).read_text()) // ranks_here - process.rss)
+    for limit, held in memory_limits():
+        room = min(room, (limit - (held or ranks_here * process.rss)) // ranks_here)
     if sys.platform == "linux":
+        import resource  # Windows lacks it
+
         for kind, used in ((resource.RLIMIT_AS, process.vms), (resource.RLIMIT_DATA, process.data)):
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
                 room = min(room, limit - used)
@@ -48,5 +47,11 @@ def peak_memory() -> int:
         _, found, rest = Path("/proc/self/status").read_bytes().partition(b"VmHWM:")
         if found:
             return int(rest.split(maxsplit=1)[0]) * 1024
+    if sys.platform == "win32":
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset)
+    import resource
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak if sys.platform == "darwin" else peak * 1024
