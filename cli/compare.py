@@ -6,7 +6,6 @@ import shutil
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,6 +19,7 @@ from mwis.cli.report import baseline_option, publish
 from mwis.comm.job import Listener
 from mwis.comm.launcher import launcher_for
 from mwis.compare.experiment import Experiment, Observer, open_experiment
+from mwis.compare.folder import REPORT_FILES, SETTINGS, require_apart, require_free
 from mwis.compare.plan import (
     DEFAULT_ALGORITHMS,
     SEARCH_SECONDS,
@@ -33,7 +33,7 @@ from mwis.compare.results import MEASURED, Row
 from mwis.datasets.known import open_with_facts
 from mwis.datasets.sources import require_graph
 from mwis.errors import InputError, RunError
-from mwis.reading.options import DEFAULTS, InputOptions
+from mwis.reading.options import InputOptions
 from mwis.running.registry import algorithms
 from mwis.system.environment import find_mpiexec, launched_size, usable_cores
 from mwis.system.files import STANDARD_STREAM, is_special
@@ -119,6 +119,8 @@ def compare(
     launcher_for(max(job.processes for job in jobs))  # says so now if there is no MPI
     for graph in graphs:
         require_graph(graph)
+        require_apart(out, Source.of(graph, graph, input_options).files())
+    require_free(out, [*REPORT_FILES, *[SETTINGS] * (baseline is not None)])
     with (
         sources_of(graphs, input_options) as sources,
         open_experiment(out, open_with_facts) as experiment,
@@ -155,9 +157,6 @@ def rank_counts(text: str | None) -> list[int]:
 @contextmanager
 def sources_of(graphs: Sequence[str], options: InputOptions) -> Iterator[list[Source]]:
     """A stream can be read only once, so it is kept in a file for the comparison's duration."""
-    changed = {
-        key: value for key, value in asdict(options).items() if value != getattr(DEFAULTS, key)
-    }
     with TemporaryDirectory(prefix="mwis-") as folder:
         sources = []
         for i, graph in enumerate(dict.fromkeys(graphs)):
@@ -166,7 +165,7 @@ def sources_of(graphs: Sequence[str], options: InputOptions) -> Iterator[list[So
                 argument = f"{folder}/stream-{i}"
                 with click.open_file(graph, "rb") as stream, Path(argument).open("wb") as copy:
                     shutil.copyfileobj(stream, copy)
-            sources.append(Source(graph, argument, changed))
+            sources.append(Source.of(graph, argument, options))
         yield sources
 
 

@@ -10,12 +10,11 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from filelock import FileLock, Timeout
-
 from mwis.algorithm import Progress
 from mwis.comm.job import Rank
 from mwis.comm.launcher import launch
 from mwis.compare.batch import Batch, Finished, Loaded, Opener, Started
+from mwis.compare.folder import locked
 from mwis.compare.plan import Job, Source
 from mwis.compare.provenance import machine, versions
 from mwis.compare.results import (
@@ -142,7 +141,6 @@ class Experiment:
         row = run | NO_OUTCOME | facts | outcome | run
         row |= {
             "processes": job.processes,
-            "stamp": source.stamp(),
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
             "versions": versions(),
             "machine": machine(),
@@ -158,6 +156,8 @@ class Watch:
     def __init__(self, experiment: Experiment, batch: Batch, processes: int) -> None:
         self.experiment, self.batch, self.processes = experiment, batch, processes
         self.waiting = list(batch.jobs)
+        # Taken before the loading, so that an edit during the runs is noticed later.
+        self.stamp = batch.source.stamp()
         self.facts: Row | None = None
         self.started: float | None = None
 
@@ -165,7 +165,7 @@ class Watch:
         experiment, source = self.experiment, self.batch.source
         if isinstance(event, Loaded):
             experiment.require_same_graph(source, self.processes, event.facts)
-            self.facts = event.facts
+            self.facts = event.facts | {"stamp": self.stamp}
         elif isinstance(event, Started):
             self.started = time.monotonic()
             experiment.observer.begin(source, self.waiting[0])
@@ -195,18 +195,8 @@ class Watch:
 @contextmanager
 def open_experiment(folder: Path, opener: Opener) -> Iterator[Experiment]:
     """Create the folder, or take up its rows."""
-    lock = FileLock(folder / ".lock", blocking=False)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"another comparison is running in {folder}") from None
-    except OSError as error:
-        raise InputError(f"{folder} cannot hold results: {error.strerror}") from None
-    try:
+    with locked(folder):
         yield Experiment(folder, opener, latest(open_for_appending(folder)))
-    finally:
-        lock.release()
 
 
 def perform(batch: Batch, rank: Rank) -> None:

@@ -1,19 +1,22 @@
 """What an experiment runs: sources of graphs, and jobs. This module imports nothing heavy."""
 
-import os
+import json
 import shlex
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from mwis.algorithm import Options, ThreadedAlgorithm
 from mwis.errors import InputError
+from mwis.reading.options import DEFAULTS, VR_GRAPH, VR_WEIGHTS, InputOptions
 from mwis.running.registry import algorithms, find
 
 DEFAULT_ALGORITHMS = ("auto", "rnpa", "rga", "ga", "htwis", "online-mis", "luby-a", "fix", "greedy")
 SEARCH_SECONDS = 2.0
+ROUTING_FILES = (VR_GRAPH, VR_WEIGHTS, "cliques.txt")
 TUNABLE = {
     "rules": str,
     "partition": str,
@@ -34,14 +37,43 @@ class Source:
     argument: str
     options: Mapping[str, Any] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, name: str, argument: str, options: InputOptions) -> "Source":
+        """The options take the form in which they come back from a row: tuples become lists."""
+        values = asdict(options).items()
+        changed = {key: value for key, value in values if value != getattr(DEFAULTS, key)}
+        return cls(name, argument, json.loads(json.dumps(changed)))
+
+    def input_options(self) -> InputOptions:
+        values: dict[str, Any] = {
+            key: tuple(value) if isinstance(value, list) else value
+            for key, value in self.options.items()
+        }
+        return InputOptions(**values)
+
+    def files(self) -> list[str]:
+        """Whatever the loading may read. A vehicle-routing graph has its other files beside it."""
+        found = [self.argument, self.options.get("weights", "")]
+        path = Path(self.argument)
+        with suppress(OSError):
+            if path.is_dir():
+                found[:1] = routing_files(path)
+            elif path.name.startswith(VR_GRAPH):
+                found[:1] = routing_files(path.parent)
+        return list(filter(None, found))
+
     def stamp(self) -> list[Any]:
         """Changes whenever the graph may have, and is had without reading it."""
         stamp: list[Any] = [self.argument]
-        for path in (self.argument, self.options.get("weights", "")):
+        for path in self.files():
             with suppress(OSError):
-                status = os.stat(path)  # noqa: PTH116 (an empty Path is the current folder)
+                status = Path(path).stat()
                 stamp += [status.st_size, status.st_ctime_ns]
         return stamp
+
+
+def routing_files(folder: Path) -> list[str]:
+    return sorted(str(path) for path in folder.iterdir() if path.name.startswith(ROUTING_FILES))
 
 
 @dataclass(frozen=True)

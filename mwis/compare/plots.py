@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from mwis.compare.drawing import (
     BAND,
@@ -161,6 +161,29 @@ def time_to_good(comparison: Comparison, styles: Styles) -> Figure | None:
         return None
     for panel in figure.axes:
         time_axis(panel, f"seconds to {GOOD_SHARE:.1%} of the best weight", room=0.25)
+    return figure
+
+
+def proofs_against_time(comparison: Comparison, styles: Styles) -> Figure | None:
+    cases = [cells for case, cells in comparison.cases.items() if case.source in comparison.sources]
+    cells = [cell for found in cases for cell in solved(on_most_ranks(found))]
+    proofs = {
+        name: times
+        for name, found in by_algorithm(cells).items()
+        if (times := sorted(filter(None, (cell.seconds_to_proof for cell in found))))
+    }
+    if not proofs:
+        return None
+    figure, (panel,) = panels([""], 3.8, len(proofs))
+    end = max(max(cell.seconds or 0 for cell in cells), *map(max, proofs.values()))
+    for name, times in proofs.items():
+        steps = [times[0], *times, end], [*range(len(times) + 1), len(times)]
+        marks = slice(1, -1, 1 + len(times) // 20)
+        panel.step(*steps, where="post", markevery=marks, markersize=5, **styles[name])
+    time_axis(panel)
+    panel.set(ylim=(0, 1.04 * len(cases)), ylabel=f"graphs proven optimal, of {len(cases)}")
+    panel.yaxis.set_major_locator(MaxNLocator(integer=True))
+    add_legend(figure, styles, proofs)
     return figure
 
 

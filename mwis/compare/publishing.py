@@ -13,15 +13,14 @@ from matplotlib.figure import Figure
 
 from mwis.compare import plots, tables
 from mwis.compare.drawing import Styles, as_svg, look, styles_for
+from mwis.compare.folder import REPORT, RESULTS, SETTINGS, is_ours, require_free
 from mwis.compare.markup import as_csv, as_html, as_latex, as_markdown
-from mwis.compare.results import RESULTS, read_rows
+from mwis.compare.results import read_rows
 from mwis.compare.statistics import GOOD_SHARE, Comparison
 from mwis.errors import InputError
 from mwis.system.files import write_text
 from mwis.system.text import printable
 
-REPORT = "report.html"
-SETTINGS = "settings.json"
 FORMS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
 
 
@@ -58,6 +57,13 @@ PLOTS = {
         "The median over the seeds, by algorithm and ranks, of those that get there.",
         "a run that gets there",
     ),
+    "proven": Plot(
+        "Graphs proven against time",
+        plots.proofs_against_time,
+        "Up and to the left is better. Each algorithm on its most ranks; a graph counts from the "
+        "time of the median seed's proof.",
+        "a run that proves its set optimal",
+    ),
     "strong-scaling": Plot(
         "Strong scaling",
         plots.strong_scaling,
@@ -87,6 +93,7 @@ def open_comparison(folder: Path, baseline: str | None = None) -> Comparison:
         raise InputError(f"{folder / RESULTS} holds no finished run")
     if baseline is not None:
         comparison = Comparison(rows, baseline)
+        require_free(folder, [SETTINGS])
         write_text(folder / SETTINGS, json.dumps({"baseline": baseline}) + "\n")
         return comparison
     with suppress(OSError, ValueError, LookupError, TypeError):
@@ -95,28 +102,36 @@ def open_comparison(folder: Path, baseline: str | None = None) -> Comparison:
 
 
 def write_report(folder: Path, comparison: Comparison) -> Path:
-    write_text(folder / "results.csv", as_csv(tables.run_table(comparison.rows)))
+    drawings = drawn(comparison)
+    texts = {f"{name}.svg": svg for name, svg in drawings.items()}
+    texts["results.csv"] = as_csv(tables.run_table(comparison.rows))
     summary = tables.summary_table(comparison)
     for name, table in {"summary": summary, "table": tables.cell_table(comparison.cells)}.items():
         for suffix, form in FORMS.items():
-            write_text(folder / f"{name}.{suffix}", form(table))
+            texts[f"{name}.{suffix}"] = form(table)
     failures = tables.failure_table(comparison)
-    page = Template(files("mwis.compare").joinpath("report.html").read_text("utf-8")).substitute(
+    page = Template(files("mwis.compare").joinpath("report.html").read_text("utf-8"))
+    texts[REPORT] = page.substitute(
         runs=len(comparison.rows),
         algorithms=len(comparison.algorithms),
         graphs=len(comparison.cases),
         baseline=text(comparison.baseline),
         summary=as_html(summary.without_empty_columns()),
-        plots="\n".join(plot_sections(folder, comparison)),
+        plots="\n".join(plot_sections(drawings)),
         cases="\n".join(
-            f"<h3>{text(case.name)}</h3>\n<p class=aside>{tables.case_facts(case)}</p>\n"
+            f"<h3>{text(case.name)}</h3>\n<p class=aside>{text(tables.case_facts(case))}</p>\n"
             + as_html(tables.case_table(cells))
             for case, cells in comparison.cases.items()
         ),
         failures=f"<h2>Failed runs</h2>\n{as_html(failures)}" if failures.rows else "",
         setup=as_html(tables.setup_table(comparison)),
     )
-    write_text(folder / REPORT, page)
+    require_free(folder, texts)
+    for name, content in texts.items():
+        write_text(folder / name, content)
+    for name in PLOTS.keys() - drawings:
+        if is_ours(outdated := folder / f"{name}.svg"):
+            outdated.unlink()
     return folder / REPORT
 
 
@@ -124,20 +139,21 @@ def text(name: str) -> str:
     return escape(printable(name))
 
 
-def plot_sections(folder: Path, comparison: Comparison) -> Iterator[str]:
-    """Save each plot as SVG, and give its part of the page."""
+def drawn(comparison: Comparison) -> dict[str, str]:
+    """The SVG of each plot that the runs allow."""
     best_first = [standing.algorithm for standing in comparison.standings]
-    ranking = list(dict.fromkeys(best_first + comparison.algorithms))
-    styles, absent = styles_for(ranking), []
+    styles = styles_for(list(dict.fromkeys(best_first + comparison.algorithms)))
+    with look():
+        figures = ((name, plot.draw(comparison, styles)) for name, plot in PLOTS.items())
+        return {name: as_svg(figure) for name, figure in figures if figure}
+
+
+def plot_sections(drawings: dict[str, str]) -> Iterator[str]:
+    absent = []
     for name, plot in PLOTS.items():
-        with look():
-            figure = plot.draw(comparison, styles)
-            svg = as_svg(figure) if figure else None
-        if svg is None:
-            (folder / f"{name}.svg").unlink(missing_ok=True)
+        if (svg := drawings.get(name)) is None:
             absent.append(f"<li>{plot.title}: this needs {plot.needs}.</li>")
             continue
-        write_text(folder / f"{name}.svg", svg)
         yield (
             f"<h2>{plot.title}</h2>\n<p class=aside>{plot.caption}</p>\n"
             f"<figure id={name}>{svg[svg.index('<svg') :]}</figure>"

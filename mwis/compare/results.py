@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from mwis.compare.folder import RESULTS
 from mwis.errors import InputError, RunError
 
 FORMAT = 1
-RESULTS = "results.jsonl"
+ROW_OPENING = b'{"format": '
 # The statuses of runs that have a weight and a time. Others: timeout, crash, invalid, refused.
 MEASURED = ("ok", "unchecked")
 IDENTITY = ("graph", "input", "algorithm", "ranks", "seed", "time_limit", "options", "command")
@@ -37,6 +38,8 @@ def read_rows(folder: Path) -> list[Row]:
         lines = path.read_bytes().split(b"\n")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}; is this a folder of `mwis compare`?") from None
+    if len(lines) == 1 and not ROW_OPENING.startswith(lines[0][: len(ROW_OPENING)]):
+        lines.append(b"")  # no run of ours was cut short here, so the line is judged as it is
     if not is_whole(lines[-1]):
         lines.pop()
     return [parsed(line, f"{path}, line {i}") for i, line in enumerate(lines, 1) if line.strip()]
@@ -53,7 +56,10 @@ def is_whole(line: bytes) -> bool:
 def parsed(line: bytes, place: str) -> Row:
     row = json.loads(line) if is_whole(line) else None
     if not isinstance(row, dict) or not isinstance(row.get("format"), int):
-        raise InputError(f"{place}: this is not a result of `mwis compare`; remove the line")
+        raise InputError(
+            f"{place}: this is not a result of `mwis compare`; "
+            "remove the line, or use another folder"
+        )
     if row["format"] > FORMAT:
         raise InputError(f"{place}: format {row['format']} needs a newer release of mwis")
     if missing := [name for name in REQUIRED if name not in row]:
@@ -64,7 +70,8 @@ def parsed(line: bytes, place: str) -> Row:
 def open_for_appending(folder: Path) -> list[Row]:
     """The rows so far, with the file made to end after the last of them."""
     path = folder / RESULTS
-    path.touch()
+    if not path.exists():
+        path.touch()
     rows = read_rows(folder)
     with path.open("r+b") as file:
         tail = file.read().rpartition(b"\n")[2]

@@ -28,6 +28,11 @@ def geometric_mean(values: Iterable[float | None]) -> float | None:
     return statistics.geometric_mean(known) if min(known) > 0 else 0.0
 
 
+def finite_median(times: Iterable[float]) -> float | None:
+    median = statistics.median_low(list(times) or [math.inf])
+    return median if median < math.inf else None
+
+
 def grouped(items: Iterable[T], key: Callable[[T], Key]) -> dict[Key, list[T]]:
     groups = defaultdict(list)
     for item in items:
@@ -48,6 +53,7 @@ class Case:
     optimal: bool
     per_rank: bool
     fingerprint: str | None
+    read_as: str | None = None
 
 
 @dataclass
@@ -99,8 +105,15 @@ class Cell:
             next((at for at, share in history if share >= GOOD_SHARE), math.inf)
             for history in self.histories
         ]
-        median = statistics.median_low(times or [math.inf])
-        return median if median < math.inf else None
+        return finite_median(times)
+
+    @property
+    def seconds_to_proof(self) -> float | None:
+        """The median time of a proof; None unless half of all seeds, failed or not, have one."""
+        return finite_median(
+            max(row["seconds"]["solve"], SHORTEST_SECONDS) if row.get("optimal") else math.inf
+            for row in self.rows
+        )
 
     @property
     def kernel(self) -> float | None:
@@ -244,11 +257,15 @@ def case_of(source: str, size: int | None, rows: list[Row]) -> Case:
         optimal=any(row.get("optimal") for row in rows) or bool(known and known["optimal"]),
         per_rank=size is not None,
         fingerprint=loaded.get("fingerprint"),
+        read_as=next(filter(None, (row.get("read_as") for row in rows)), None),
     )
 
 
 def settings_text(settings: Row) -> str:
-    return "".join(f" {key.replace('_', '-')}={value}" for key, value in sorted(settings.items()))
+    return "".join(
+        f" {key.replace('_', '-')}={','.join(map(str, value)) if type(value) is list else value}"
+        for key, value in sorted(settings.items())
+    )
 
 
 def algorithm_labels(rows: list[Row]) -> list[str]:

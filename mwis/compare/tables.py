@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from mwis.compare.markup import Number, Table, Value, mebibytes, percent, significant, times
 from mwis.compare.results import MEASURED, Row
 from mwis.compare.statistics import GOOD_SHARE, Case, Cell, Comparison, geometric_mean
-from mwis.system.text import size_of
+from mwis.system.text import counted, size_of
 
 TIME_TO_GOOD = f"to {GOOD_SHARE:.1%}"
 
@@ -76,14 +76,14 @@ def case_table(cells: list[Cell]) -> Table:
 
 
 def case_facts(case: Case) -> str:
-    if case.n is None or case.m is None:
+    if case.n is None:
         return "could not be loaded"
-    facts = size_of(case.n, case.m)
+    facts = counted(case.n, "vertex", "vertices") if case.m is None else size_of(case.n, case.m)
     if best := weight(case.best):
         published = case.known and case.known["value"] == case.best
         kind = "optimum" if case.optimal else "best known" if published else "best found"
         facts += f", {kind} {best.text}"
-    return facts
+    return facts + (f"; read as {case.read_as}" if case.read_as else "")
 
 
 def failure_table(comparison: Comparison) -> Table:

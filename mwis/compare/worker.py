@@ -21,7 +21,6 @@ from mwis.errors import InputError, InvalidSet
 from mwis.jit.cache import announce_compiling
 from mwis.problem.fingerprint import fingerprint
 from mwis.problem.instance import Instance
-from mwis.reading.options import InputOptions
 from mwis.running.registry import find
 from mwis.running.runner import prepare, run, timed
 from mwis.system.memory import peak_memory
@@ -33,7 +32,7 @@ def work(batch: Batch, rank: Rank) -> None:
         os.environ["OMP_NUM_THREADS"] = str(batch.jobs[0].ranks // rank.comm.size)
     source = batch.source
     (instance, facts), load_seconds = timed(
-        partial(batch.opener, source.argument, rank.comm, InputOptions(**source.options))
+        partial(batch.opener, source.argument, rank.comm, source.input_options())
     )
     graph = instance.graph
     facts |= {

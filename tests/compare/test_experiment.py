@@ -153,6 +153,38 @@ def test_failed_runs_are_retried_on_request_and_a_changed_graph_is_refused(tmp_p
     assert [row["status"] for row in rows_in(tmp_path)] == ["crash", "ok"]
 
 
+@pytest.mark.parametrize("argument", ["routes", "routes/conflict_graph.txt"])
+def test_an_edit_inside_a_routing_folder_is_noticed(tmp_path, argument):
+    (tmp_path / "routes").mkdir()
+    (tmp_path / "routes/conflict_graph.txt").write_text("3 2\n1 2\n2 3\n")
+    (tmp_path / "routes/node_weights.txt").write_text("1 2\n2 3\n3 2\n")
+    arguments = ["compare", argument, "--algos=greedy", "--seeds=1", "--out=routes"]
+    assert invoke(*arguments).status == invoke(*arguments).status == 0
+    (tmp_path / "routes/node_weights.txt").write_text("1 2\n2 9\n3 2\n")
+    done = invoke(*arguments)
+    assert done.status == 2 and "no longer the graph" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "arguments"),
+    [
+        ("table.csv", "a,b\nb,c\n", ["table.csv"]),
+        ("results.csv", "format,graph,x\n", ["link"]),
+        ("results.csv", "format,graph,x\n", ["path.graph", "--weights=results.csv"]),
+        ("results.jsonl", "", ["results.jsonl"]),
+        ("results.jsonl", "my notes", ["path.graph"]),
+        ("kernels.svg", "<svg/>", ["path.graph"]),
+        ("settings.json", "{}", ["path.graph", "--baseline=greedy"]),
+    ],
+)
+def test_no_input_and_no_file_of_the_user_is_written_to(tmp_path, name, content, arguments):
+    (tmp_path / name).write_text(content)
+    (tmp_path / "link").symlink_to(name)
+    done = invoke("compare", *arguments, "--algos=greedy", "--out=.")
+    assert done.status == 2 and (name in done.stderr or "link" in done.stderr)
+    assert (tmp_path / name).read_text() == content
+
+
 def test_an_unreadable_graph_does_not_hold_up_the_others(tmp_path):
     (tmp_path / "bad.graph").write_text("3 2 10\n2 2\n")
     done = invoke(

@@ -6,9 +6,12 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.figure import Figure
 from rich.console import Console
 
-from mwis.compare.plots import median_history
+from mwis.compare.drawing import styles_for
+from mwis.compare.folder import REPORT_FILES, is_ours
+from mwis.compare.plots import median_history, proofs_against_time
 from mwis.compare.publishing import PLOTS
 from mwis.compare.results import read_rows
 from mwis.compare.statistics import Comparison
@@ -51,7 +54,9 @@ def test_a_folder_of_format_1_opens(tmp_path):
     assert done.status == 0, done.stderr
     assert "Speed-up is over ga" in done.stdout
     page = (tmp_path / "report.html").read_text()
-    for name in PLOTS:
+    assert {f"{name}.svg" for name in PLOTS} < REPORT_FILES.keys()
+    assert all(is_ours(path) for path in tmp_path.iterdir() if path.name != "results.jsonl")
+    for name in PLOTS.keys() - {"proven"}:
         assert f"<figure id={name}><svg" in page
         assert "rnpa" in "".join(ElementTree.parse(tmp_path / f"{name}.svg").getroot().itertext())
     assert not re.findall(r'(?:src|href)="[^#]|url\([^#]|<script|<link', page)
@@ -94,6 +99,38 @@ def test_convergence_follows_the_median_seed():
     (cell,) = Comparison(rows).cells
     assert cell.seconds_to_good == 4
     assert median_history(cell) == ([1, 3, 4, 5], pytest.approx([20, 5, 0.4, 0.4]))
+
+
+def test_a_graph_counts_as_proven_from_the_median_seeds_proof():
+    proofs = {"a": [1, 3, None], "b": [0.5, None, None], "c": [2, 2, 9]}
+    rows = [
+        row(graph, "x", 5, seconds or 10, seed=seed, optimal=bool(seconds))
+        for graph, times in proofs.items()
+        for seed, seconds in enumerate(times)
+    ]
+    figure = proofs_against_time(Comparison([*rows, row("a", "y", 5, 1)]), styles_for("xy"))
+    (line,) = figure.axes[0].lines
+    assert line.get_xydata().tolist() == [[2, 0], [2, 1], [3, 2], [10, 2]]
+
+
+def test_a_report_deletes_its_own_outdated_plots_and_no_others(tmp_path, monkeypatch):
+    plots = {name: PLOTS[name] for name in ("proven", "kernels")}
+    monkeypatch.setattr("mwis.compare.publishing.PLOTS", plots)
+    Figure((9.6, 3)).savefig(tmp_path / "kernels.svg")
+    assert report_of(tmp_path, row("a", "x", 1, 1, optimal=True)).status == 0
+    assert (tmp_path / "proven.svg").exists()
+    assert report_of(tmp_path, row("a", "x", 1, 1)).status == 0
+    assert [path.name for path in tmp_path.glob("*.svg")] == ["kernels.svg"]
+
+
+@pytest.mark.parametrize("name", ["table.csv", "summary.md", "report.html", "settings.json"])
+def test_a_report_overwrites_no_file_of_the_user(tmp_path, monkeypatch, name):
+    monkeypatch.setattr("mwis.compare.publishing.PLOTS", {})
+    (tmp_path / name).write_text('{"baseline": "x", "mine": 1}')
+    report_of(tmp_path, row("a", "x", 1, 1))
+    done = invoke("report", tmp_path, "--baseline=x")
+    assert done.status == 2 and name in done.stderr
+    assert (tmp_path / name).read_text() == '{"baseline": "x", "mine": 1}'
 
 
 def test_runs_that_differ_are_never_averaged_together():
