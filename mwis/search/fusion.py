@@ -20,6 +20,7 @@ from mwis.jit import SLICE, Struct, entry, kernel, span
 UNLIMITED = np.iinfo(np.int64).max
 UNREACHED = -1
 ABSENT = -1
+CALL_WORK = SLICE // 64  # what Python spends on a fusion
 
 NODE = np.dtype(
     [
@@ -140,6 +141,8 @@ class Fuser:
 
     def __init__(self, graph: Graph, clock: Clock) -> None:
         self.clock = clock
+        self.work = 0
+        self._work_per_vertex = 64 + len(graph.neighbours) // max(graph.owned, 1)
         self.network = Network(
             offsets=graph.offsets,
             neighbours=graph.neighbours.view(np.uint32),
@@ -158,8 +161,10 @@ class Fuser:
         differing = np.flatnonzero(base != other)
         weights = self.network.weights[differing]
         before = int(weights @ base[differing])
+        self.work += CALL_WORK + len(base) // 32 + self._work_per_vertex * len(differing)
         build(self.network, differing, base)
         while saturate(self.network, base, SLICE):
+            self.work += SLICE
             if self.clock.expired():
                 if int(weights.sum()) - before > before:
                     base[:] = other

@@ -1,6 +1,7 @@
 """Local search on all ranks: a portfolio on a small graph, shifting regions on a large one."""
 
 import math
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -10,8 +11,9 @@ from mwis.arrays import BoolArray
 from mwis.graph.build import balanced_boundaries
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import gather, induced, redistribute, scatter
+from mwis.search.arena import Arena, Pace, Recruiter
 from mwis.search.borders import draw_regions
-from mwis.search.sequential import LocalSearch, Pace
+from mwis.search.scheduler import METHODS, LocalSearch
 
 # No rank gets a copy of a graph with more vertices and edges than this.
 LARGEST_COPY = 12 << 20
@@ -21,6 +23,7 @@ LARGEST_CUT = 0.02
 # Narrow bands keep the load even. Where this share of the vertices is barred, wide bands and short
 # leases matter more.
 NARROW_BAND, WIDE_BAND, MANY_BARRED = 1 / 8, 1 / 3, 0.1
+SHORTEST_LEASE, LONGEST_LEASE = 2, 12  # in iterations
 
 
 class Team(Protocol):
@@ -28,8 +31,11 @@ class Team(Protocol):
 
     weight: int
 
-    def advance(self, until: float, samples: float = math.inf) -> int:
-        """Search until the clock shows `until`, or for that many samples; count this rank's."""
+    def advance(self, until: float, iterations: float = math.inf) -> int:
+        """Search until the clock shows `until`, or for that many iterations.
+
+        Counts this rank's attempts.
+        """
 
     def chosen(self) -> BoolArray:
         """The best set, as a flag for each owned vertex."""
@@ -39,18 +45,26 @@ class Portfolio:
     """Every rank samples the whole graph, and fuses its best set with a changing partner's."""
 
     def __init__(
-        self, graph: Graph, start: BoolArray, seed: int, clock: Clock, deadline: float
+        self,
+        graph: Graph,
+        start: BoolArray,
+        seed: int,
+        clock: Clock,
+        deadline: float,
+        methods: Sequence[Recruiter] = METHODS,
     ) -> None:
         self._graph, comm = graph, graph.comm
         rng = np.random.default_rng([seed, comm.rank])
         whole = gather(graph, everywhere=True)
-        self._search = LocalSearch(whole, comm.concatenate(start), rng, clock, deadline)
+        self._search = LocalSearch(
+            Arena(whole, comm.concatenate(start), rng, clock, deadline), methods
+        )
         self._stride = 1
         self.weight = self._search.weight
 
-    def advance(self, until: float, samples: float = math.inf) -> int:
+    def advance(self, until: float, iterations: float = math.inf) -> int:
         comm, search = self._graph.comm, self._search
-        drawn = search.run(until, samples)
+        drawn = search.run(until, iterations)
         if comm.size > 1:
             packed, counts = np.packbits(search.chosen()), np.zeros(comm.size, np.int64)
             counts[(comm.rank + self._stride) % comm.size] = len(packed)
@@ -67,16 +81,22 @@ class Portfolio:
 
 
 class Regions:
-    """Every rank leases a region until all have searched theirs for a round; then borders shift."""
+    """Every rank leases a region until all have searched theirs for a term; then borders shift."""
 
     def __init__(
-        self, graph: Graph, start: BoolArray, seed: int, clock: Clock, deadline: float
+        self,
+        graph: Graph,
+        start: BoolArray,
+        seed: int,
+        clock: Clock,
+        deadline: float,
+        methods: Sequence[Recruiter] = METHODS,
     ) -> None:
         # Reductions leave some ranks much more than others.
         boundaries = balanced_boundaries(graph.comm, graph.offsets)
         owners = np.searchsorted(boundaries, graph.global_ids()[: graph.owned], side="right") - 1
         self._graph, self._balancing = redistribute(graph, owners)
-        self._clock, self._deadline = clock, deadline
+        self._clock, self._deadline, self._methods = clock, deadline, methods
         self._rng = np.random.default_rng([seed, graph.comm.rank])
         self._common_rng = np.random.default_rng(seed)
         self._precedence = np.arange(graph.comm.size)
@@ -99,17 +119,20 @@ class Regions:
         start = self._route.forth(chosen[self._free])
         if region.n < (1 - MANY_BARRED) * self._graph.n:
             self._band, self._pace = WIDE_BAND, Pace(self._clock.elapsed())
-        self._search = LocalSearch(
-            region, start, self._rng, self._clock, self._deadline, self._pace
+        arena = Arena(region, start, self._rng, self._clock, self._deadline, self._pace)
+        self._search = LocalSearch(arena, self._methods)
+        # A lease lasts for half of the search so far, within limits.
+        iteration = arena.iteration_work
+        self._term = min(
+            max(self._pace.work // 2, SHORTEST_LEASE * iteration), LONGEST_LEASE * iteration
         )
-        self._first_round = self._pace.rounds
 
-    def advance(self, until: float, samples: float = math.inf) -> int:
+    def advance(self, until: float, iterations: float = math.inf) -> int:
         if self._lease_over:
             self._lease(self._collect())
         search = self._search
-        drawn = search.run(until, samples)
-        playing = self._pace.rounds == self._first_round and len(search.weights) > 0
+        drawn = search.run(until, iterations)
+        playing = search.work < self._term
         mine = np.array([search.weight, playing])
         self.weight, unfinished = self._graph.comm.allreduce(mine).tolist()
         self._lease_over = not unfinished
@@ -137,6 +160,15 @@ def suits_regions(graph: Graph) -> bool:
     return graph.n + graph.m >= SMALLEST_REGION * graph.comm.size and cut <= LARGEST_CUT * graph.m
 
 
-def form_team(graph: Graph, start: BoolArray, seed: int, clock: Clock, deadline: float) -> Team:
+def form_team(
+    graph: Graph,
+    start: BoolArray,
+    seed: int,
+    clock: Clock,
+    deadline: float,
+    methods: Sequence[Recruiter] = METHODS,
+) -> Team:
     """A search from an independent set. Its anneals end by the deadline, a time on the clock."""
-    return (Regions if suits_regions(graph) else Portfolio)(graph, start, seed, clock, deadline)
+    return (Regions if suits_regions(graph) else Portfolio)(
+        graph, start, seed, clock, deadline, methods
+    )

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from mwis.jit import SLICE
-from mwis.search import edge_weighting
 from mwis.search.annealing import start_annealer, sweep
-from mwis.search.edge_weighting import begin_from, repair, start_repairer, without_conflicts
-from mwis.search.penalties import climb, start_climber
-from mwis.search.tabu import begin_run, start_tabu, take_steps
+from mwis.search.methods import edge_weighting
+from mwis.search.methods.edge_weighting import begin_from, repair, start_repairer, without_conflicts
+from mwis.search.methods.penalties import climb, start_climber
+from mwis.search.methods.tabu import begin_run, start_tabu, take_steps
 from mwis.search.walk import MEMBER, members, move_to, start_walk
 from tests.search.samples import random_set, uniform
 from tests.support import Sample, random_sample
@@ -96,8 +96,7 @@ def test_penalised_climbs_find_a_planted_set(n):
     sample, planted = uniform(n, n / 2, n, heaviest=1), range(0, n, max(2, n // 15))
     sample.edges = [(u, v) for u, v in sample.edges if u not in planted or v not in planted]
     climber = start_climber(walk_on(sample))
-    while climb(climber, 16 * SLICE, SLICE):
-        pass
+    climb(climber, 16 * SLICE)
     assert sample.weight_of(climber.best) == climber.best_weight >= len(planted)
 
 

@@ -101,7 +101,7 @@ def test_iterations_repeat_whatever_the_delays(either_team, monkeypatch):
     (_, first), (_, again) = (solve(sample, 2, 7, iterations=6) for _ in range(2))
     assert (first.chosen == again.chosen).all()
     assert first.upper_bound == again.upper_bound
-    assert first.counters["samples"] == 12
+    assert first.counters["samples"] == again.counters["samples"] > 0
 
 
 def test_the_initial_set_is_never_lost(no_shortcut, monkeypatch):

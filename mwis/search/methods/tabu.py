@@ -5,11 +5,23 @@ a few steps (the PUSH move of Zhou, Hao and Goëffon). Runs take turns in how th
 random, or for the vertex used least, which finds sets hidden among vertices of high degree.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mwis.arrays import NONE, BoolArray, Int64Array
-from mwis.jit import Struct, entry, kernel, span
-from mwis.search.walk import LOCKED, LOWEST_OUTSIDE, Walk, flip, join, members, random_below
+from mwis.jit import SLICE, Struct, entry, kernel, span
+from mwis.search.arena import Arena
+from mwis.search.walk import (
+    LOCKED,
+    LOWEST_OUTSIDE,
+    Walk,
+    flip,
+    join,
+    members,
+    random_below,
+    start_walk,
+)
 
 # A key is a gain, then a priority, then the vertex: one vectorised maximum picks the move.
 VERTEX_BITS = 13
@@ -21,6 +33,9 @@ CALENDAR = 32  # more than the longest bar
 SHORTEST_BAR = 2
 BAR_SPREAD = 10
 STEPS_PER_SHAKE = 4000
+FEWEST_STEPS, MOST_STEPS = 1000, 16_000  # of a run
+# Each step reads every vertex, so a move must touch a fair share of them too.
+LEAST_DENSITY = 1 / 128
 
 
 class Tabu(Struct):
@@ -101,3 +116,23 @@ def begin_run(tabu: Tabu, steps: int) -> None:
     tabu.steps_left = steps
     tabu.best, tabu.best_weight = members(tabu.walk), tabu.walk.weight
     tabu.tie_breaks[:] = np.arange(len(tabu.best)) | TOP_PRIORITY << VERTEX_BITS
+
+
+class TabuSearch:
+    def __init__(self, arena: Arena) -> None:
+        self._arena, self._tabu = arena, start_tabu(start_walk(arena.graph, arena.rng))
+
+    def attempt(self, allowance: int) -> Iterator[int]:
+        arena, tabu, more = self._arena, self._tabu, True
+        begin_run(tabu, min(max(allowance // len(arena.weights), FEWEST_STEPS), MOST_STEPS))
+        while more:
+            before = tabu.walk.work
+            more = take_steps(tabu, SLICE)
+            if tabu.best_weight > arena.weight or not more:
+                arena.offer(tabu.best)
+            yield tabu.walk.work - before
+
+
+def tabu_search(arena: Arena) -> TabuSearch | None:
+    suits = len(arena.weights) <= MOST_VERTICES and arena.density >= LEAST_DENSITY
+    return TabuSearch(arena) if suits else None

@@ -6,13 +6,15 @@ price of those that remain. Prices push the search off plateaus where annealing 
 follow. After Cai, Su, Luo and Sattar's NuMVC, with costs taken per unit of weight.
 """
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import numpy as np
 
 from mwis.arrays import AnyArray, BoolArray, Int32Array, Int64Array
-from mwis.jit import Struct, entry, kernel, span
-from mwis.search.walk import Walk, list_of, random_below
+from mwis.jit import SLICE, Struct, entry, kernel, span
+from mwis.search.arena import Arena
+from mwis.search.walk import Walk, list_of, random_below, start_walk
 
 # A vertex's key is, from the top: MEMBER, its cost, the time of its last move, and DISTURBED.
 MEMBER = 1 << 62
@@ -26,6 +28,10 @@ USUAL_RATE, HIGHEST_RATE = 12, 48
 RAISES_PER_ARC = 500
 MOST_RAISES = 1 << 30
 STEP_WORK = 64
+# It mends a few places at a time, so sweeps overtake it on more vertices than this. At a higher
+# density, restarts do.
+MOST_VERTICES, MOST_DENSITY = 1 << 15, 0.2
+LONGEST_ATTEMPT = 32 * SLICE
 
 # `arc` is the edge's place in the list of `end`.
 CONFLICT = np.dtype([(name, np.int64) for name in ("end", "arc", "other_end", "other_arc")])
@@ -229,3 +235,28 @@ def start_repairer(walk: Walk) -> Repairer:
         block_bits=block_bits,
         conflicts=np.empty(n + len(walk.evicted), CONFLICT),
     )
+
+
+class EdgeWeighting:
+    """It keeps to a path of its own: its prices take long to learn, and suit no other set."""
+
+    def __init__(self, arena: Arena) -> None:
+        self._arena, self._repairer = arena, start_repairer(start_walk(arena.graph, arena.rng))
+
+    def attempt(self, allowance: int) -> Iterator[int]:
+        arena, repairer, walk = self._arena, self._repairer, self._repairer.walk
+        if walk.work == 0:
+            begin_from(repairer, arena.best)
+        end = walk.work + min(max(allowance, arena.iteration_work), LONGEST_ATTEMPT)
+        while (before := walk.work) < end:
+            if repair(repairer, min(SLICE, end - before)):
+                repairer.weight_to_beat = repairer.weight
+                if arena.weigh(found := without_conflicts(repairer)) > arena.weight:
+                    arena.offer(found)
+            yield walk.work - before
+        arena.offer(without_conflicts(repairer))
+
+
+def edge_weighting(arena: Arena) -> EdgeWeighting | None:
+    suits = len(arena.weights) <= MOST_VERTICES and arena.density < MOST_DENSITY and arena.flat
+    return EdgeWeighting(arena) if suits else None

@@ -6,16 +6,23 @@ finds sets whose vertices look poor, which searches that follow gains avoid. Aft
 "Dynamic Local Search for the Maximum Clique Problem". Weights only rank the results.
 """
 
+from collections.abc import Iterator
+from functools import cached_property
+
 import numpy as np
 
 from mwis.arrays import NONE, BoolArray, Int64Array, UInt64Array
-from mwis.jit import Struct, entry, kernel, lowest_bit, span
-from mwis.search.walk import Walk, random_below
+from mwis.jit import SLICE, Struct, entry, kernel, lowest_bit, span
+from mwis.search.arena import Arena
+from mwis.search.walk import Walk, random_below, start_walk
 
 ONE = np.uint64(1)
 CANDIDATES = 100  # a choice looks at about this many
 # Penalties fade as fast as is needed to keep this share of the vertices penalised.
 PENALISED_SHARE = 0.75
+# From this density on, sets are so small that a search from scratch is quick.
+LEAST_DENSITY = 0.2
+MOST_VERTICES = 1 << 13
 
 
 class Climber(Struct):
@@ -121,9 +128,8 @@ def penalise(climber: Climber) -> None:
 
 
 @entry
-def climb(climber: Climber, end: int, budget: int) -> bool:
-    """Climb until the walk's work count reaches the end; return whether there is more to do."""
-    n, limit = len(climber.best), min(end, climber.walk.work + budget)
+def climb(climber: Climber, budget: int) -> None:
+    n, limit = len(climber.best), climber.walk.work + budget
     while climber.walk.work < limit:
         for i in range(len(climber.unused)):
             climber.unused[i] = ~np.uint64(0) >> np.uint64(max(0, 64 * (i + 1) - n))
@@ -145,7 +151,6 @@ def climb(climber: Climber, end: int, budget: int) -> bool:
             cover_afresh(climber)
         keep_if_best(climber)
         penalise(climber)
-    return climber.walk.work < end
 
 
 def start_climber(walk: Walk) -> Climber:
@@ -163,3 +168,25 @@ def start_climber(walk: Walk) -> Climber:
         penalties=np.zeros(n, np.int64),
         best=np.zeros(n, np.bool_),
     )
+
+
+class PenalisedRestarts:
+    def __init__(self, arena: Arena) -> None:
+        self._arena = arena
+
+    @cached_property
+    def _climber(self) -> Climber:
+        return start_climber(start_walk(self._arena.graph, self._arena.rng))
+
+    def attempt(self, allowance: int) -> Iterator[int]:
+        climber = self._climber
+        work, weight = climber.walk.work, climber.best_weight
+        climb(climber, 4 * SLICE)
+        if climber.best_weight > weight:
+            self._arena.offer(climber.best)
+        yield climber.walk.work - work
+
+
+def penalised_restarts(arena: Arena) -> PenalisedRestarts | None:
+    suits = len(arena.weights) <= MOST_VERTICES and arena.density >= LEAST_DENSITY and arena.flat
+    return PenalisedRestarts(arena) if suits else None

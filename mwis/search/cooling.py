@@ -1,0 +1,51 @@
+"""Cooling schedules. Temperatures are in units of the mean weight around a vertex."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mwis.jit import SLICE
+from mwis.search.annealing import sweep
+from mwis.search.arena import Arena
+
+HEAT_RANGE = (0.5, 1.5)
+
+
+@dataclass(frozen=True)
+class Stage:
+    temperature: float  # of the threshold for trying a vertex
+    kick_temperature: float | None = None  # of that for keeping a chain; None: plain sweeps
+    sweeps: int = 1
+
+
+Schedule = tuple[Stage, ...]
+
+
+def plain(hot: float, cold: float, stages: int, sweeps: int = 1) -> Schedule:
+    return tuple(Stage(t, None, sweeps) for t in np.geomspace(hot, cold, stages).tolist())
+
+
+def kicks(reach: float, hot: float, cold: float, stages: int) -> Schedule:
+    return tuple(Stage(reach, t) for t in np.linspace(hot, cold, stages).tolist())
+
+
+def anneal(arena: Arena, schedule: Schedule, stretch: int = 1) -> Iterator[int]:
+    """Cool the arena's annealer, by the deadline at the latest. Yields work."""
+    annealer, clock, walk = arena.annealer, arena.clock, arena.annealer.walk
+    # A search that has stalled tries other temperatures.
+    heat = arena.rng.uniform(*HEAT_RANGE) if arena.stalled else 1.0
+    told = walk.work
+    for done, stage in enumerate(schedule):
+        now = clock.elapsed()
+        due = now + (arena.deadline - now) / (len(schedule) - done + 1)
+        annealer.temperature = heat * stage.temperature
+        annealer.kicks = stage.kick_temperature is not None
+        annealer.kick_temperature = heat * (stage.kick_temperature or 0.0)
+        annealer.sweeps_left = stage.sweeps * stretch
+        while sweep(annealer, SLICE):
+            yield walk.work - told
+            told = walk.work
+            if clock.elapsed() > due:
+                annealer.sweeps_left = 1
+    yield walk.work - told
