@@ -94,10 +94,9 @@ def list_rivals(
         ends[v - first + 1] = end
 
 
-def expand(sets: Sets) -> Graph:
-    """The conflict graph, in even blocks and with unsorted lists. Collective."""
-    comm, (starts, users) = sets.comm, sets.users
-    first, end = even_boundaries(sets.n, comm.size)[comm.rank : comm.rank + 2].tolist()
+def rival_lists(sets: Sets, first: int, end: int) -> tuple[Int64Array, Int32Array]:
+    """The offsets and unsorted lists of the conflicts of the items from `first` up to `end`."""
+    starts, users = sets.users
     block = sets.offsets[first : end + 1]
     work = prefix_sums(np.diff(starts)[sets.resources[block[0] : block[-1]]])[block - block[0]]
     # Pages that are never written cost no memory.
@@ -111,4 +110,12 @@ def expand(sets: Sets) -> Graph:
         )
         done += len(ends) - 1
     rivals.resize(offsets[-1], refcheck=False)
-    return from_adjacency(comm, offsets, rivals, sets.weights[first:end], overwrite=True)
+    return offsets, rivals
+
+
+def expand(sets: Sets) -> Graph:
+    """The conflict graph, in even blocks. Collective."""
+    comm = sets.comm
+    first, end = even_boundaries(sets.n, comm.size)[comm.rank : comm.rank + 2].tolist()
+    lists = rival_lists(sets, first, end)
+    return from_adjacency(comm, *lists, sets.weights[first:end], overwrite=True)
