@@ -1,5 +1,6 @@
 """`mwis info`: what is in a graph, and what the loader had to repair."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -27,21 +28,32 @@ def info(graph: str, ranks: int | None, as_json: bool, input_options: InputOptio
     if as_json:
         print_json(facts)
         return
-    degrees, components = facts["degrees"], facts["components"]
-    spread = f"{degrees['min']:,} to {degrees['max']:,}, mean {degrees['mean']:,.2f}"
+    components = facts["components"]
     largest = counted(components["largest"], "vertex", "vertices")
     print_facts(
         graph,
         [
             ("format", facts["format"]),
+            ("read as", facts["read_as"]),
             ("vertices", f"{facts['n']:,}"),
-            ("edges", f"{facts['m']:,}"),
-            ("degrees", f"{spread}; {degrees['isolated']:,} isolated"),
+            *conflict_facts(facts),
             ("weights", weights_text(facts["weights"])),
             ("components", f"{components['count']:,}; the largest has {largest}"),
             ("repaired", repairs_text(facts["repairs"])),
         ],
     )
+
+
+def conflict_facts(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if resources := facts["resources"]:
+        uses, largest = counted(resources["uses"], "use"), counted(resources["largest"], "user")
+        yield "resources", f"{resources['count']:,} with {uses}; the largest has {largest}"
+    if degrees := facts["degrees"]:
+        spread = f"{degrees['min']:,} to {degrees['max']:,}, mean {degrees['mean']:,.2f}"
+        yield "edges", f"{facts['m']:,}"
+        yield "degrees", f"{spread}; {degrees['isolated']:,} isolated"
+    else:
+        yield "edges", f"at most {resources['most_edges']:,}"
 
 
 def examine(graph: str, options: InputOptions, rank: Rank) -> dict[str, Any]:

@@ -1,12 +1,14 @@
 """Options that several commands share. Those that concern the graph file are in `inputs`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from mwis.algorithm import PARTITION_SCHEMES, RULE_SETS, Options
-from mwis.reading.options import SOLUTION_FORMATS
+from mwis.reading.options import SOLUTION_FORMATS, InputOptions
 
 seed_option = click.option(
     "--seed", type=int, default=Options.seed, show_default=True, help="Seed of all random choices."
@@ -41,6 +43,16 @@ solution_format_option = click.option(
     type=click.Choice(SOLUTION_FORMATS),
     help="How to read the solution file.  [default: by content]",
 )
+include_option = click.option(
+    "--include", metavar="FILE", help="Vertices that must be in the independent set."
+)
+exclude_option = click.option("--exclude", metavar="FILE", help="Vertices that must not be.")
+
+
+def for_cover(options: InputOptions) -> InputOptions:
+    """A cover holds every vertex that has a self-loop, unless the user has said to drop those."""
+    source = click.get_current_context().get_parameter_source("self_loops")
+    return replace(options, self_loops="exclude") if source is ParameterSource.DEFAULT else options
 
 
 def time_limit_option(default: str) -> Callable[[Any], Any]:

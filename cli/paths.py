@@ -19,3 +19,8 @@ def check_output(path: str, others: Iterable[str | None]) -> None:
 def check_json_fits(path: str | None, as_json: bool) -> None:
     if path == STANDARD_STREAM and as_json:
         raise InputError("-o - and --json both need standard output; write the set to a file")
+
+
+def check_one_stream(*inputs: str | None) -> None:
+    if inputs.count(STANDARD_STREAM) > 1:
+        raise InputError("two files cannot both be standard input")

@@ -67,6 +67,7 @@ class ReduceJob:
             },
             "timed_out": reduction.timed_out,
             "warnings": warnings,
+            "read_as": instance.read_as,
         }
 
     def check_paths(self) -> None:
@@ -120,13 +121,14 @@ def print_summary(job: ReduceJob, result: dict[str, Any]) -> None:
     kernel, seconds = result["kernel"], result["seconds"]
     facts = [
         ("graph", size_of(result["n"], result["m"])),
+        ("read as", result["read_as"]),
         ("kernel", f"{size_of(kernel['n'], kernel['m'])}, in {job.output}"),
         ("offset", number(kernel["offset"])),
         ("time", f"{seconds['solve']:.3f} s to reduce, {seconds['total']:.2f} s in all"),
         ("next", f"mwis lift {job.trace} KERNEL_SOLUTION -o SOLUTION"),
     ]
     if result["weight_unit"] != 1:
-        facts.insert(3, ("unit", f"a kernel weight of 1 is {number(result['weight_unit'])}"))
+        facts.insert(4, ("unit", f"a kernel weight of 1 is {number(result['weight_unit'])}"))
     print_facts(job.graph, facts)
     table = Table("rule", box=None, padding=(0, 0, 0, 2))
     for title in ("applied", "vertices removed", "list entries read", "share of work"):

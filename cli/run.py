@@ -12,9 +12,9 @@ from mwis.algorithm import CUT_MODES, RATINGS, SETTINGS, Algorithm, Options, Pro
 from mwis.cli import options as shared
 from mwis.cli.inputs import input_options
 from mwis.cli.output import json_option, print_facts, print_json, warn
-from mwis.cli.paths import check_json_fits, check_output
+from mwis.cli.paths import check_json_fits, check_one_stream, check_output
 from mwis.cli.ranks import on_ranks, ranks_option
-from mwis.cli.summary import Context, context_of, number, quality_facts
+from mwis.cli.summary import Context, context_of, graph_facts, number, quality_facts
 from mwis.comm.job import Rank
 from mwis.reading.options import InputOptions
 from mwis.running.outcomes import Report
@@ -35,15 +35,21 @@ class RunJob:
     output: str | None
     output_format: str
     cover: bool
+    include: str | None
+    exclude: str | None
 
     def __call__(self, rank: Rank) -> tuple[Report, Context]:
         from mwis.datasets.sources import open_graph
+        from mwis.running.demands import Demands
         from mwis.running.runner import run, timed
         from mwis.writing.solutions import write_solution
 
         with rank.comm.agreeing_on_errors():
             if self.output is not None and rank.comm.rank == 0:
-                check_output(self.output, (self.graph, self.input_options.weights))
+                check_output(
+                    self.output,
+                    (self.graph, self.input_options.weights, self.include, self.exclude),
+                )
         rank.progress(Progress("loading"))
         instance, seconds = timed(lambda: open_graph(self.graph, rank.comm, self.input_options))
         options = Options(**self.settings, clock=rank.clock, progress=rank.progress)
@@ -52,7 +58,8 @@ class RunJob:
 
             initial = read_solution(instance, self.initial, self.solution_format, self.cover)
             options = replace(options, initial=initial)
-        report, chosen = run(instance, self.algorithm, options, seconds)
+        demands = Demands.of(instance, self.include, self.exclude)
+        report, chosen = run(instance, self.algorithm, options, seconds, demands)
         if self.output is not None:
             rank.progress(Progress("writing"))
             write_solution(instance, chosen, self.output, self.output_format, self.cover)
@@ -71,6 +78,7 @@ class RunJob:
 )
 @ranks_option
 @shared.time_limit_option("10 for auto and the local searches, else none")
+@click.option("--gap", type=float, metavar="F", help="Stop once (bound - weight) / bound <= F.")
 @shared.seed_option
 @click.option("-o", "--output", metavar="FILE", help="Write the set here; - is standard output.")
 @shared.output_format_option
@@ -81,6 +89,8 @@ class RunJob:
 @input_options
 @click.option("--initial", metavar="SOLUTION", help="A set to start from and never fall below.")
 @shared.solution_format_option
+@shared.include_option
+@shared.exclude_option
 @shared.rules_option
 @shared.partition_option
 @shared.buffer_size_option
@@ -111,8 +121,11 @@ def run(algo: str, ranks: int | None, as_json: bool, **values: Any) -> int:
     started = time.perf_counter()
     settings = {name: values.pop(name) for name in SETTINGS}
     Options(**settings)  # refuses bad values before any rank starts
+    if values["cover"]:
+        values["input_options"] = shared.for_cover(values["input_options"])
     job = RunJob(algorithm=find(algo), settings=settings, **values)
     check_json_fits(job.output, as_json)
+    check_one_stream(job.graph, job.initial, job.include, job.exclude)
     anytime = job.algorithm.anytime
     sized_by = job.graph if job.algorithm.distributed or anytime else None
     live = job.output != STANDARD_STREAM or not sys.stdout.isatty()
@@ -132,7 +145,7 @@ def run(algo: str, ranks: int | None, as_json: bool, **values: Any) -> int:
 
 def print_summary(job: RunJob, report: Report, context: Context) -> None:
     facts = quality_facts(report, context)
-    facts.append(("graph", size_of(report.n, report.m)))
+    facts += graph_facts(report)
     if kernel := report.kernel:
         facts.append(("kernel", f"{size_of(kernel.n, kernel.m)}, offset {number(kernel.offset)}"))
     seconds = report.seconds

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from mwis.running.outcomes import Report, Validation, Weight
-from mwis.system.text import counted
+from mwis.system.text import counted, size_of
 
 if TYPE_CHECKING:
     from mwis.arrays import BoolArray
@@ -25,7 +25,7 @@ def context_of(source: str, instance: Instance, chosen: BoolArray, cover: bool) 
     """Collective. Called after solving, so that no solver can see a known value."""
     from mwis.datasets.known import best_known
 
-    known, rest = best_known(instance, source), None
+    known, rest = None if instance.m is None else best_known(instance, source), None
     if cover:
         size = instance.graph.comm.sum(int((~chosen).sum()))
         rest = {"weight": instance.weight_of(~chosen), "size": size}
@@ -40,6 +40,10 @@ def shortfall(weight: Weight, target: Weight) -> str:
     """A gap as a percentage that is never rounded to nothing."""
     gap = abs(target - weight) / (abs(target) or 1)
     return f"{gap:.2%}" if gap >= 1e-4 else "under 0.01%"
+
+
+def graph_facts(result: Report | Validation) -> list[tuple[str, str]]:
+    return [("graph", size_of(result.n, result.m)), ("read as", result.read_as)]
 
 
 def quality_facts(result: Report | Validation, context: Context) -> list[tuple[str, str]]:

@@ -10,11 +10,12 @@ The public names are imported at first use, so that importing the package is qui
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from mwis.errors import InputError, MwisError, RunError
+from mwis.errors import InputError, InputWarning, MwisError, RunError
 
 __all__ = [
     "Algorithm",
     "InputError",
+    "InputWarning",
     "Instance",
     "Interrupted",
     "MwisError",
@@ -26,6 +27,8 @@ __all__ = [
     "Solution",
     "Validation",
     "algorithms",
+    "from_groups",
+    "from_sets",
     "load",
     "reduce",
     "solve",
@@ -36,6 +39,7 @@ if TYPE_CHECKING:
     from mwis.algorithm import Algorithm, Options, Progress, Solution
     from mwis.api import load, reduce, solve, validate
     from mwis.problem.instance import Instance
+    from mwis.reading.objects.sharing import from_groups, from_sets
     from mwis.running.outcomes import Interrupted, Result, Validation
     from mwis.running.reduced import Reduced
     from mwis.running.registry import algorithms
@@ -44,6 +48,7 @@ else:
         "mwis.algorithm": ("Algorithm", "Options", "Progress", "Solution"),
         "mwis.api": ("load", "reduce", "solve", "validate"),
         "mwis.problem.instance": ("Instance",),
+        "mwis.reading.objects.sharing": ("from_groups", "from_sets"),
         "mwis.running.reduced": ("Reduced",),
         "mwis.running.registry": ("algorithms",),
         "mwis.running.outcomes": ("Interrupted", "Result", "Validation"),

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from importlib.util import find_spec
 from numbers import Integral, Real
@@ -36,7 +37,8 @@ class Algorithm:
     if `anytime`, on each rank with a seed of its own, and the best set is kept.
 
     A `prepare(options)` beside the function, if any, is called before the clock starts, to
-    import the compiled functions that these options need.
+    import the compiled functions that these options need. A `prepare_for(graph, options)` takes
+    its place where the graph is known.
     """
 
     name: str
@@ -50,6 +52,7 @@ class Algorithm:
     # Functions, as "module:name", that spare the input its expansion into edges.
     on_sets: str | None = None  # (sets, options): a flag for every item, the same on all ranks
     on_complement: str | None = None  # (graph, options): a clique of the graph as it was given
+    repairs_initial: bool = False  # a dependent initial set is mended for it, not refused
 
     @property
     def available(self) -> bool:
@@ -66,18 +69,28 @@ class Clock:
 
     def __init__(self, limit: float | None = None) -> None:
         self.interrupted = False
+        self.satisfied = False  # the caller wants no more than what has been reached
         self.graceful = False  # whether Ctrl-C only stops the clock, so that a result follows
         self.restart(limit)
 
-    def restart(self, limit: float | None) -> None:
+    def restart(self, limit: float | None, spent: float = 0.0) -> None:
         self.limit = math.inf if limit is None else limit
-        self._started = time.perf_counter()
+        self._started = time.perf_counter() - spent
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        """What happens meanwhile is not counted: loading code that turned out to be needed."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._started += time.perf_counter() - began
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
 
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed())
+        return 0.0 if self.interrupted or self.satisfied else max(0.0, self.limit - self.elapsed())
 
     def expired(self) -> bool:
         return self.remaining() == 0
@@ -91,6 +104,10 @@ class Progress:
     fraction: float | None = None
     weight: float | None = None
     upper_bound: float | None = None
+
+
+def ignore(progress: Progress) -> None:
+    """The listener of a run that nobody watches."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +125,8 @@ class Options:
     cut_mode: str = "relative"
     initial: BoolArray | None = None  # an independent set: a flag for each owned vertex
     clock: Clock = field(default_factory=Clock)  # set to `time_limit` when the solver starts
-    progress: Callable[[Progress], None] = lambda progress: None
+    progress: Callable[[Progress], None] = ignore
+    gap: float | None = None  # the clock stops once (bound - weight) / bound is no more
 
     def __post_init__(self) -> None:
         if self.rules:
@@ -124,6 +142,8 @@ class Options:
             require_number("iterations", self.iterations, Integral, 0, 2**62)
         if self.cut_fraction is not None:
             require_number("cut fraction", self.cut_fraction, Real, 0, 1)
+        if self.gap is not None:
+            require_number("gap", self.gap, Real, 0, 1)
 
 
 def require_number(name: str, number: float, kind: type, lowest: float, highest: float) -> None:

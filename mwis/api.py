@@ -1,9 +1,10 @@
-"""The Python API. Bad arguments raise InputError and failed runs RunError; nothing is printed."""
+"""The Python API. Bad arguments raise InputError, failed runs RunError, doubts InputWarning."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable
+import warnings
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import fields, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
@@ -14,17 +15,17 @@ from mwis.algorithm import SETTINGS, Algorithm, Options
 from mwis.arrays import BoolArray, Int64Array
 from mwis.comm.communicator import Communicator, SingleRank
 from mwis.comm.job import Listener, ignore
-from mwis.comm.launcher import launch
 from mwis.comm.routing import deliver
-from mwis.errors import InputError
+from mwis.errors import InputError, InputWarning
 from mwis.problem.instance import Instance
 from mwis.reading.door import take_in
-from mwis.reading.options import InputOptions
-from mwis.running.delegation import BlockJob, FileJob, run_on_new_ranks
+from mwis.reading.options import DEFAULTS, InputOptions
+from mwis.running.demands import Demands, Listed, labels_in
 from mwis.running.outcomes import Interrupted, Result, Validation
 from mwis.running.registry import DEFAULT_ALGORITHM, find
-from mwis.running.runner import labels_in, run, timed
+from mwis.running.runner import run, timed
 from mwis.running.validation import validate_set
+from mwis.running.watching import Stop, stopping_at
 from mwis.system.files import is_path
 from mwis.system.interrupts import stopping
 
@@ -45,9 +46,18 @@ class Reading(TypedDict, total=False):
     header: bool | None
     encoding: str | None
     weight_attribute: str | None
+    label_attribute: str | None
+    columns: str | Sequence[str | int] | None
+    where: str | None
 
 
-class Tuning(Reading, total=False):
+class Loading(Reading, total=False):
+    """With all labels, or their number. In `validate` that name is the set's."""
+
+    vertices: int | Iterable[Hashable] | None
+
+
+class Tuning(Loading, total=False):
     """Those, and the command line's options for particular algorithms."""
 
     rules: Literal["fast", "paper", "strong"] | None
@@ -60,10 +70,10 @@ class Tuning(Reading, total=False):
 
 
 def load(
-    graph: Any, *, weights: Any = None, comm: Intracomm | None = None, **reading: Unpack[Reading]
+    graph: Any, *, weights: Any = None, comm: Intracomm | None = None, **reading: Unpack[Loading]
 ) -> Instance:
     """Read or convert a graph once, for any number of calls. Arguments are as for `solve`."""
-    return take_in(graph, weights, communicator(comm, graph), input_options(dict(reading)))[0]
+    return loaded(graph, weights, comm, dict(reading))
 
 
 def solve(
@@ -78,13 +88,17 @@ def solve(
     initial: Iterable[Hashable] | None = None,
     cover: bool = False,
     progress: Listener = ignore,
+    include: Listed | None = None,
+    exclude: Listed | None = None,
+    gap: float | None = None,
+    stop: Stop | None = None,
     **tuning: Unpack[Tuning],
 ) -> Result:
     """Find a heavy independent set and check it. The graph is left as it is.
 
     Args:
-        graph: A path, a networkx or igraph graph, a SciPy sparse adjacency matrix, edges as an
-            (m, 2) array or as pairs of labels, or what `load` returned.
+        graph: A path; a networkx, igraph or rustworkx graph; an adjacency matrix; edges as an
+            array, a table or pairs of labels; or what `load`, `from_sets` or `from_groups` gave.
         algorithm: A name from `mwis.algorithms()`, or a description of your own.
         weights: A vertex attribute's name, a mapping from labels, a sequence in the order of
             the vertices, a scheme such as "unit" or "mod:200", or a weight file. By default
@@ -94,40 +108,70 @@ def solve(
         ranks: How many MPI ranks to start on this machine.
         comm: An mpi4py communicator, all of whose ranks make this call. Each gives its own
             block, and gets that block's part of the set.
-        initial: The labels of an independent set to start from and never fall below.
-        cover: Whether to list the other vertices too, as `result.cover`.
+        initial: The labels of a set to start from and never fall below. `auto` repairs one
+            that is not independent.
+        cover: Whether to list the other vertices too, as `result.cover`. Those with a
+            self-loop are then among them.
         progress: Called with a `Progress` now and then.
+        include: Labels, or a file of them, that the set must hold.
+        exclude: Likewise, those that it must not hold.
+        gap: Stop once (upper bound - weight) / upper bound is at most this.
+        stop: Called with a `Progress`; a true answer ends the run with its best set.
 
     Raises:
         Interrupted: After Ctrl-C in an anytime algorithm, with the best set as its `result`.
     """
     described = algorithm if isinstance(algorithm, Algorithm) else find(algorithm)
-    given: dict[str, Any] = {"seed": seed, "time_limit": time_limit, **tuning}
+    given: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "gap": gap, **tuning}
     settings = {name: given.pop(name) for name in SETTINGS if name in given}
-    reading, options = input_options(given), Options(**settings, progress=progress)
-    group = communicator(comm, graph)
+    options = Options(**settings, progress=progress)
+    reading, group, clock = input_options(given), communicator(comm, graph), options.clock
+    bars_loops = cover and "self_loops" not in given
+    if stop is not None:
+        if not callable(stop):
+            raise InputError(f"stop must be a function of a Progress, not {stop!r}")
+        options = replace(options, progress=stopping_at(stop, clock, progress))
     if not isinstance(ranks, Integral) or ranks < 1:
         raise InputError(f"ranks must be a positive integer, not {ranks!r}")
     if ranks > 1 and (comm is not None or group.size > 1):
         raise InputError("give ranks= to start MPI or comm= to use a running job, not both")
 
     if ranks > 1 and is_path(graph) and (weights is None or is_path(weights)):
-        labels = None if initial is None else list(labels_in(initial))
-        reading = replace(reading, weights=weights and os.fsdecode(weights))
-        job = FileJob(os.fsdecode(graph), reading, described, settings, labels, cover)
-        return unless_interrupted(launch(job, ranks, progress))
+        from mwis.comm.launcher import launch
+        from mwis.running.delegation import FileJob
+
+        loops = "exclude" if bars_loops else reading.self_loops
+        reading = replace(reading, weights=weights and os.fsdecode(weights), self_loops=loops)
+        start, *demanded = map(
+            sendable, (initial if initial is None else labels_in(initial), include, exclude)
+        )
+        job = FileJob(
+            os.fsdecode(graph), reading, described, settings, start, *demanded, cover=cover
+        )
+        return delivered(launch(job, ranks, options.progress), told=0)
 
     (instance, blocks), seconds = timed(lambda: take_in(graph, weights, group, reading))
+    if bars_loops:
+        instance = instance.barring_loops()
+    if not isinstance(graph, Instance):
+        warn_of(instance.warnings, depth=1)
     flags = None if initial is None else instance.flags_of(labels_in(initial))
+    demands = Demands.of(instance, include, exclude)
     if ranks > 1:
+        from mwis.running.delegation import BlockJob, run_on_new_ranks
+
         blockwise = BlockJob(described, settings, seconds)
-        report, chosen = run_on_new_ranks(instance, blockwise, flags, ranks, progress)
+        report, chosen = run_on_new_ranks(
+            instance, blockwise, flags, demands, ranks, options.progress, clock
+        )
     else:
-        with stopping(options.clock):
-            report, chosen = run(instance, described, replace(options, initial=flags), seconds)
+        options = options if flags is None else replace(options, initial=flags)
+        with stopping(clock):
+            report, chosen = run(instance, described, options, seconds, demands)
     vertices = own_labels(instance, chosen, blocks)
     rest = own_labels(instance, ~chosen, blocks) if cover else None
-    return unless_interrupted(Result(**vars(report), vertices=vertices, cover=rest))
+    result = Result(**vars(report), vertices=vertices, cover=rest)
+    return delivered(result, told=len(instance.warnings))
 
 
 def validate(
@@ -138,21 +182,25 @@ def validate(
     bound: bool = False,
     time_limit: float | None = None,
     comm: Intracomm | None = None,
+    include: Listed | None = None,
+    exclude: Listed | None = None,
     **reading: Unpack[Reading],
 ) -> Validation:
     """Check and weigh a set, given by its labels or as a solution file.
 
-    The answer is true if the set is independent. With `bound` it has an upper bound on the
-    optimum, proven within `time_limit` (2 s by default). Other arguments are as for `solve`.
+    The answer is true if the set is independent and heeds `include` and `exclude`. With `bound` it
+    has an upper bound on the optimum, proven within `time_limit` (2 s by default). Other arguments
+    are as for `solve`.
     """
-    instance = load(graph, weights=weights, comm=comm, **reading)
+    instance = loaded(graph, weights, comm, dict(reading))
     if isinstance(vertices, str | os.PathLike):
         from mwis.reading.solutions.reader import read_solution
 
         chosen = read_solution(instance, vertices)
     else:
         chosen = instance.flags_of(labels_in(vertices))
-    return validate_set(instance, chosen, Options(time_limit=time_limit) if bound else None)
+    options = Options(time_limit=time_limit) if bound else None
+    return validate_set(instance, chosen, options, Demands.of(instance, include, exclude))
 
 
 def reduce(
@@ -161,22 +209,41 @@ def reduce(
     weights: Any = None,
     rules: Literal["fast", "paper", "strong"] | None = None,
     time_limit: float | None = None,
-    **reading: Unpack[Reading],
+    **reading: Unpack[Loading],
 ) -> Reduced:
     """Apply the exact rules, in this process. Arguments are as for `mwis.solve`."""
     from mwis.running.reduced import Reduced
 
     options = Options(rules=rules, time_limit=time_limit)
-    instance = load(graph, weights=weights, **reading)
+    instance = loaded(graph, weights, None, dict(reading))
     if instance.graph.comm.size > 1:
         raise InputError("mwis.reduce works on one rank; the command `mwis reduce` works on many")
     return Reduced(instance, options)
 
 
+def loaded(graph: Any, weights: Any, comm: Intracomm | None, reading: dict[str, Any]) -> Instance:
+    instance, _ = take_in(graph, weights, communicator(comm, graph), input_options(reading))
+    if instance is not graph:
+        warn_of(instance.warnings, depth=2)
+    return instance
+
+
+def warn_of(texts: Iterable[str], depth: int) -> None:
+    """`depth` of our functions stand between the user's line and this one."""
+    for text in texts:
+        warnings.warn(text, InputWarning, stacklevel=depth + 2)
+
+
+def sendable(listed: Listed | None) -> Listed | None:
+    if listed is None or isinstance(listed, str | os.PathLike):
+        return listed
+    return list(labels_in(listed))
+
+
 def input_options(given: dict[str, Any]) -> InputOptions:
     if unknown := sorted(given.keys() - READING):
         raise InputError(f"there is no option {unknown[0]!r}")
-    return InputOptions(**given)
+    return InputOptions(**given) if given else DEFAULTS
 
 
 def communicator(comm: Intracomm | None, graph: Any) -> Communicator:
@@ -201,7 +268,9 @@ def own_labels(instance: Instance, chosen: BoolArray, blocks: Int64Array | None)
     return list(deliver(instance.graph.comm, blocks.searchsorted(ids, "right") - 1, ids).tolist())
 
 
-def unless_interrupted(result: Result) -> Result:
+def delivered(result: Result, told: int) -> Result:
+    """The first `told` warnings have been raised already."""
     if result.interrupted:
         raise Interrupted(result)
+    warn_of(result.warnings[told:], depth=2)
     return result

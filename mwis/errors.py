@@ -23,6 +23,10 @@ class InvalidSet(RunError):
     """An algorithm returned a set that is not independent."""
 
 
+class InputWarning(UserWarning):
+    """Something in the input was repaired, ignored or looks wrong. Results list these too."""
+
+
 def require_choice(name: str, value: object, allowed: Sequence[str]) -> None:
     if value not in allowed:
         raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")

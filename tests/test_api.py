@@ -129,7 +129,7 @@ def test_the_sister_problems():
         (EDGES, {"seed": 0.5}, "must be an integer"),
         (EDGES, {"seed": None}, "must be an integer"),
         (EDGES, {"colour": 1}, "no option 'colour'"),
-        (EDGES, {"initial": [0, 1]}, "not independent"),
+        (EDGES, {"initial": [0, 1], "algorithm": "exact"}, "not independent"),
         (EDGES, {"initial": [9]}, "no vertex 9"),
         (EDGES, {"initial": np.ones(5, bool)}, "not flag them"),
     ],

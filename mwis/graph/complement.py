@@ -1,23 +1,60 @@
 """The complement graph, whose independent sets are the original's cliques."""
 
+from typing import Self
+
 import numpy as np
 
-from mwis.arrays import Int32Array, Int64Array
-from mwis.graph.build import prefix_sums
+from mwis.arrays import BoolArray, Int32Array, Int64Array
+from mwis.graph.build import balanced_boundaries, from_adjacency, prefix_sums
 from mwis.graph.capacity import require_room
+from mwis.graph.implied import Implied, by_weight, chosen_neighbours
 from mwis.graph.partitioned import Graph
-from mwis.graph.tidying import Lists
+from mwis.graph.transform import gather, induced, redistribute, scatter
 from mwis.jit import entry
 
 
-def complement(graph: Graph) -> Graph:
-    """The same vertices, and weights, in new blocks. Collective."""
-    require_room(graph.comm, graph.n, graph.n * (graph.n - 1) // 2 - graph.m, "the complement")
-    offsets = prefix_sums(graph.n - 1 - graph.degrees())
-    lists = Lists(graph.comm, offsets, np.empty(offsets[-1], np.int32))
-    marks = np.full(graph.n, -1, np.int32)
-    list_strangers(graph.offsets, graph.neighbours, graph.global_ids(), marks, lists.neighbours)
-    return lists.into_graph(graph.owned_weights)
+class Complement(Implied):
+    """Vertices conflict where the stated graph has no edge."""
+
+    @property
+    def known_m(self) -> int:
+        return self.n * (self.n - 1) // 2 - self.stated.m
+
+    def degrees(self) -> Int64Array:
+        return self.n - 1 - self.stated.degrees()
+
+    def expand(self) -> Graph:
+        graph = self.stated
+        require_room(self.comm, self.n, self.known_m, "the complement")
+        offsets = prefix_sums(self.degrees())
+        lists, marks = np.empty(offsets[-1], np.int32), np.full(self.n, -1, np.int32)
+        list_strangers(graph.offsets, graph.neighbours, graph.global_ids(), marks, lists)
+        return from_adjacency(self.comm, offsets, lists, self.owned_weights, overwrite=True)
+
+    def over(self, stated: Graph) -> Self:
+        return type(self)(stated)
+
+    def induced(self, keep: BoolArray) -> Self:
+        return self.over(induced(self.stated, keep))
+
+    def blocked_by(self, chosen: BoolArray) -> BoolArray:
+        size = self.comm.sum(int(np.count_nonzero(chosen)))
+        return chosen_neighbours(self.stated, chosen) + chosen < size
+
+    def heaviest_first(self) -> BoolArray:
+        whole = gather(self.stated)
+        chosen, ties = np.zeros(whole.n, np.bool_), np.zeros(whole.n, np.int32)
+        grow_clique(whole.offsets, whole.neighbours, by_weight(whole.weights), ties, chosen)
+        return scatter(self, chosen)
+
+
+def complement(graph: Graph) -> Complement:
+    """The same vertices, and weights, in blocks that balance the new edges. Collective."""
+    if graph.comm.size > 1:
+        boundaries = balanced_boundaries(graph.comm, prefix_sums(Complement(graph).degrees()))
+        ids = np.arange(graph.first, graph.first + graph.owned)
+        graph, _ = redistribute(graph, boundaries.searchsorted(ids, "right") - 1)
+    return Complement(graph)
 
 
 @entry
@@ -37,3 +74,21 @@ def list_strangers(
             if marks[u] != v:
                 strangers[end] = u
                 end += 1
+
+
+@entry
+def grow_clique(
+    offsets: Int64Array,
+    neighbours: Int32Array,
+    order: Int64Array,
+    ties: Int32Array,
+    chosen: BoolArray,
+) -> None:
+    """`ties` counts each vertex's neighbours in the clique."""
+    size = 0
+    for v in order:
+        if ties[v] == size:
+            chosen[v] = True
+            size += 1
+            for u in neighbours[offsets[v] : offsets[v + 1]]:
+                ties[u] += 1

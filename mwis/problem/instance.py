@@ -1,7 +1,7 @@
 """A loaded problem: the graph that solvers see, and the way back to the user's terms."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,9 +10,13 @@ import numpy as np
 from mwis.arrays import BoolArray, Int64Array
 from mwis.comm.routing import deliver
 from mwis.errors import InputError
+from mwis.graph.implied import Implied, reweighted
 from mwis.graph.partitioned import Graph
 from mwis.problem.labels import UNKNOWN, Labels, excerpt
-from mwis.problem.weights import Decimals, Scale, total_of
+from mwis.problem.weights import Decimals, Scale, decimals_of, total_of
+from mwis.system.text import counted
+
+BARRED_WEIGHT = -1
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class Repairs:
 class Instance:
     """Sets are flags of the owned vertices. Methods are collective unless they say otherwise."""
 
-    graph: Graph
+    graph: Graph  # `Implied` for sets and complements, whose edges are made only on demand
     labels: Labels
     format: str
     scale: Scale
@@ -37,6 +41,13 @@ class Instance:
     weighted: bool  # whether any two weights differ
     repairs: Repairs
     warnings: tuple[str, ...]
+    read_as: str = ""  # one line on how the input was read
+    looped: BoolArray | None = None  # owned vertices whose self-loops were dropped
+
+    @property
+    def m(self) -> int | None:
+        """The number of edges; None for sets that imply too many to count at once."""
+        return self.graph.known_m if isinstance(self.graph, Implied) else self.graph.m
 
     @property
     def rounded(self) -> bool:
@@ -45,10 +56,13 @@ class Instance:
 
     def weight_of(self, chosen: BoolArray) -> int | float:
         """The sum of the user's own weights."""
+        return self.scale.number(self.exact_weight_of(chosen))
+
+    def exact_weight_of(self, chosen: BoolArray) -> Fraction:
+        comm = self.graph.comm
         if self.originals is None or (self.barred is None and not self.rounded):
-            return self.in_units(self.graph.comm.sum(int(self.graph.owned_weights[chosen].sum())))
-        parts = self.graph.comm.allgather(total_of(self.originals[chosen]))
-        return self.scale.number(sum(parts, Fraction(0)))
+            return comm.sum(int(self.graph.owned_weights[chosen].sum())) * self.scale.unit
+        return sum(comm.allgather(total_of(self.originals[chosen])), Fraction(0))
 
     def in_units(self, weight: int) -> int | float:
         """A solver's weight or upper bound in the user's units. Local."""
@@ -58,6 +72,18 @@ class Instance:
 
     def label_of(self, vertex: int) -> Any:
         return self.labels.of(self.graph, vertex)
+
+    def resource_of(self, edge: tuple[int, int]) -> Any:
+        """The name of a resource that both ends use, or None. Local."""
+        return self.graph.shared_by(*edge) if isinstance(self.graph, Implied) else None
+
+    def conflict_of(self, edge: tuple[int, int]) -> str:
+        """Two vertices in conflict, for a message."""
+        head, tail = (excerpt(self.label_of(end)) for end in edge)
+        if (resource := self.resource_of(edge)) is not None:
+            return f"{head} and {tail}, which share {excerpt(resource)}"
+        kind = "conflicting" if isinstance(self.graph, Implied) else "adjacent"
+        return f"the {kind} vertices {head} and {tail}"
 
     def labels_of(self, chosen: BoolArray) -> list[Any]:
         """The labels of this rank's part of a set. Local."""
@@ -80,6 +106,26 @@ class Instance:
     def barred_vertex(self, chosen: BoolArray) -> int | None:
         """The global id of a chosen vertex that its self-loop excludes."""
         return None if self.barred is None else first_flagged(self.graph, self.barred & chosen)
+
+    def barring_loops(self) -> "Instance":
+        """The instance in which no set holds a vertex with a self-loop, and so every cover does."""
+        if self.looped is None:
+            return self
+        weights, loops = self.graph.owned_weights, self.repairs.self_loops
+        warnings = [warning for warning in self.warnings if warning != loops_dropped(loops)]
+        return replace(
+            self,
+            graph=reweighted(self.graph, np.where(self.looped, BARRED_WEIGHT, weights)),
+            originals=decimals_of(weights) if self.originals is None else self.originals,
+            barred=self.looped,
+            looped=None,
+            warnings=(*warnings, f"excluded the vertices of {counted(loops, 'self-loop')}"),
+        )
+
+
+def loops_dropped(count: int) -> str:
+    dropped = counted(count, "self-loop")
+    return f"dropped {dropped}; --self-loops exclude would bar such vertices instead"
 
 
 def flags_at(graph: Graph, vertices: Int64Array) -> BoolArray:

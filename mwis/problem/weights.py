@@ -18,6 +18,8 @@ FEW = 100
 POWERS_OF_TEN = 10 ** np.arange(19)
 # Covers the few roundings of a product in floating point.
 ROUNDING_MARGIN = 1 + 2.0**-49
+# With rounded weights, a set this close to the upper bound, relatively, is called optimal.
+TOLERANCE = Fraction(1, 10**12)
 
 # The number mantissa * 10 ** exponent.
 DECIMAL = np.dtype([("mantissa", np.int64), ("exponent", np.int32), ("flaw", np.int32)])
@@ -38,6 +40,11 @@ class Scale:
 
     unit: Fraction = Fraction(1)
     rounded: bool = False
+
+    @property
+    def coarse(self) -> bool:
+        """Whether even whole numbers were rounded, so that no set is called optimal."""
+        return self.rounded and self.unit > 1
 
     def number(self, value: Fraction) -> int | float:
         """A weight in the user's units, as a plain number."""
@@ -113,6 +120,10 @@ def rounded_up(
     values = mantissas[positive] * 10.0 ** (exponents[positive] - coarsest) * ROUNDING_MARGIN
     _, magnitude = math.frexp(max(comm.allgather(float(values.max(initial=0)))))
     shift = min(52, 60 - count.bit_length()) - magnitude
+    total = comm.sum(int(np.ceil(np.ldexp(values, shift)).astype(np.int64).sum()))
+    if count > total * TOLERANCE / 8:
+        # Many or uneven weights need every bit that their sum leaves.
+        shift += 61 - total.bit_length()
     integers[positive] = np.ceil(np.ldexp(values, shift)).clip(1)
     return integers, Scale(Fraction(10) ** coarsest / Fraction(2) ** shift, rounded=True)
 

@@ -1,19 +1,15 @@
 """From what a reader found to an Instance: the options, applied alike to every kind of input."""
 
-import numpy as np
-
 from mwis.comm.communicator import Communicator
-from mwis.graph.build import with_weights
+from mwis.graph.implied import reweighted, with_edges
 from mwis.graph.partitioned import Graph
-from mwis.problem.instance import Instance, flags_at
+from mwis.problem.instance import Instance, flags_at, loops_dropped
 from mwis.problem.labels import Consecutive
 from mwis.problem.weights import LARGEST_TOTAL, Scale, decimals_of, to_integers, total_fits
 from mwis.reading.contents import Contents, Weighting
 from mwis.reading.options import DEFAULTS, InputOptions
 from mwis.reading.weights.placing import parse_scheme, place, weights_by_scheme
-from mwis.system.text import counted
 
-BARRED_WEIGHT = -1
 ROUNDED = "the weights do not fit 62 bits exactly, so solvers see them rounded up"
 
 
@@ -40,10 +36,14 @@ def assemble(contents: Contents, options: InputOptions) -> Instance:
     graph, warnings = contents.graph, contents.warnings
     weighting = contents.weight_file or weight_file_of(graph.comm, options, warnings)
     weighting = weighting or contents.weighting
+    if (uses := contents.uses) is not None:
+        from mwis.graph.sharing import sharing
+
+        graph = sharing(graph, uses.vertices, uses.resources, uses.names)
     if options.complement:
         from mwis.graph.complement import complement
 
-        graph = complement(graph)
+        graph = complement(with_edges(graph))
     comm, own_weights = graph.comm, graph.owned_weights
     labels = contents.labels.for_blocks_of(graph)
 
@@ -57,28 +57,41 @@ def assemble(contents: Contents, options: InputOptions) -> Instance:
     if originals is not None:
         weights, scale = to_integers(comm, originals)
         originals = None if scale == Scale() else originals
-    if scale.rounded:
+    if scale.coarse:
         warnings.append(ROUNDED)
     lightest = comm.min(int(weights.min(initial=LARGEST_TOTAL)))
     weighted = lightest < comm.max(int(weights.max(initial=-LARGEST_TOTAL)))
 
-    barred, loops = None, contents.repairs.self_loops
-    if loops and options.self_loops == "exclude":
-        barred = flags_at(graph, contents.looped)
-        originals = decimals_of(weights) if originals is None else originals
-        weights = np.where(barred, BARRED_WEIGHT, weights)
-        warnings.append(f"excluded the vertices of {counted(loops, 'self-loop')}")
-    elif loops:
-        dropped = counted(loops, "self-loop")
-        warnings.append(f"dropped {dropped}; --self-loops exclude would bar such vertices instead")
-    return Instance(
-        graph=with_weights(graph, weights) if comm.any(weights is not own_weights) else graph,
+    if loops := contents.repairs.self_loops:
+        warnings.append(loops_dropped(loops))
+    instance = Instance(
+        graph=reweighted(graph, weights) if comm.any(weights is not own_weights) else graph,
         labels=labels,
         format=contents.format,
         scale=scale,
         originals=originals,
-        barred=barred,
+        barred=None,
         weighted=weighted,
         repairs=contents.repairs,
         warnings=tuple(warnings),
+        read_as=comm.broadcast(reading_of(contents, weighting, options, weighted)),
+        looped=flags_at(graph, contents.looped) if loops else None,
     )
+    return instance.barring_loops() if options.self_loops == "exclude" else instance
+
+
+def reading_of(
+    contents: Contents, weighting: Weighting | None, options: InputOptions, weighted: bool
+) -> str:
+    """One line on where the conflicts and the weights came from."""
+    conflicts = contents.read_as or ("graph" if contents.format == "memory" else contents.format)
+    conflicts += ", complemented" * options.complement
+    if parse_scheme(options.weights):
+        return f"{conflicts}; weights {options.weights}"
+    if weighting is None:
+        return f"{conflicts}; {'weights of its own' if weighted else 'equal weights'}"
+    if weighting.read_as:
+        return f"{conflicts}; weights from {weighting.read_as}"
+    if options.weights is not None:
+        return f"{conflicts}; weights from {weighting.origin}"
+    return f"{conflicts}; weights {'as given' if contents.format == 'memory' else 'of its own'}"

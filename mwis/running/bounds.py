@@ -5,11 +5,13 @@ from dataclasses import replace
 from mwis.algorithm import Clock, Options, Progress
 from mwis.comm.transport import Asynchronous
 from mwis.exact.prover import Prover
+from mwis.graph.implied import restricted
 from mwis.graph.partitioned import Graph
-from mwis.graph.transform import induced
 from mwis.jit import compile_entries
 from mwis.reductions.reduction import Reduction
+from mwis.running.placement import form_for, placed
 from mwis.solvers.auto import GATHERED, REDUCTION_SHARE, Share, prepare, with_rules
+from mwis.solvers.catalogue import AUTO
 
 DEFAULT_SECONDS = 2.0
 SECONDS_BETWEEN_REPORTS = 0.25
@@ -17,12 +19,19 @@ SECONDS_BETWEEN_REPORTS = 0.25
 
 def upper_bound(graph: Graph, options: Options) -> int:
     """A weight that no independent set exceeds, found within the time limit. Collective."""
+    seconds = DEFAULT_SECONDS if options.time_limit is None else options.time_limit
+    graph = restricted(graph, graph.owned_weights > 0)
+    given, function = form = form_for(graph, AUTO)
+    if function is not AUTO.function:
+        solver = placed(graph, form, AUTO, options)
+        bound = solver(replace(options, time_limit=seconds, clock=Clock(seconds))).upper_bound
+        assert bound is not None
+        return bound
+    graph = given
     prepare(options)
     compile_entries(graph.comm.rank)
     graph.comm.barrier()
-    seconds = DEFAULT_SECONDS if options.time_limit is None else options.time_limit
     clock = Clock(seconds)
-    graph = induced(graph, graph.owned_weights > 0)
     steps = replace(with_rules(options), clock=Share(clock, REDUCTION_SHARE))
     reduction = Reduction(graph, steps, Asynchronous(options.buffer_size), gathered=GATHERED)
     prover = Prover(reduction.kernel())

@@ -1,21 +1,28 @@
 """Solving on ranks that a Python caller, itself outside MPI, has us start."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from mwis.algorithm import Algorithm, Options
-from mwis.arrays import BoolArray, Int32Array, Int64Array
+from mwis.algorithm import Algorithm, Clock, Options
+from mwis.arrays import AnyArray, BoolArray, Int32Array, Int64Array
+from mwis.comm.communicator import Communicator
 from mwis.comm.job import Listener, Rank
 from mwis.comm.launcher import launch
-from mwis.graph.build import even_boundaries, from_adjacency
+from mwis.graph.build import even_boundaries, from_adjacency, prefix_sums
+from mwis.graph.complement import Complement
+from mwis.graph.implied import stated_of
+from mwis.graph.partitioned import Graph
+from mwis.graph.sets import Sets
+from mwis.graph.sharing import Sharing
 from mwis.problem.instance import Instance
-from mwis.reading.assembly import instance_from_graph
+from mwis.problem.labels import Consecutive
 from mwis.reading.door import load
 from mwis.reading.options import InputOptions
+from mwis.running.demands import Demands, Listed, flags_for
 from mwis.running.outcomes import Report, Result
-from mwis.running.runner import check_initial, in_user_units, progress_in_units, run, timed
+from mwis.running.runner import check_initial, run, timed
 
 
 @dataclass(frozen=True)
@@ -26,33 +33,46 @@ class FileJob:
     input_options: InputOptions
     algorithm: Algorithm
     settings: dict[str, Any]
-    initial: list[Any] | None
+    initial: Listed | None
+    include: Listed | None
+    exclude: Listed | None
     cover: bool
 
     def __call__(self, rank: Rank) -> Result:
         instance, seconds = timed(lambda: load(self.path, rank.comm, self.input_options))
-        initial = None
-        if self.initial is not None:
-            initial = instance.flags_of(self.initial if rank.comm.rank == 0 else [])
+        initial = flags_for(instance, self.initial)
+        demands = Demands.of(instance, self.include, self.exclude)
         options = Options(
             **self.settings, initial=initial, clock=rank.clock, progress=rank.progress
         )
-        report, chosen = run(instance, self.algorithm, options, seconds)
+        report, chosen = run(instance, self.algorithm, options, seconds, demands)
         cover = instance.all_labels_of(~chosen) if self.cover else None
         return Result(**vars(report), vertices=instance.all_labels_of(chosen), cover=cover)
 
 
 @dataclass(frozen=True)
 class Block:
+    """A rank's part of an instance. Labels stay with the caller, so they need not be picklable."""
+
     offsets: Int64Array
     neighbours: Int32Array
     weights: Int64Array
+    sets: Sets | None
+    complemented: bool
+    fields: dict[str, Any]  # the others of Instance
     initial: BoolArray | None
+    demands: Demands
+
+    def graph(self, comm: Communicator) -> Graph:
+        graph = from_adjacency(comm, self.offsets, self.neighbours, self.weights)
+        if self.sets is not None:
+            return Sharing(graph, replace(self.sets, comm=comm), range(self.sets.resource_count))
+        return Complement(graph) if self.complemented else graph
 
 
 @dataclass(frozen=True)
 class BlockJob:
-    """Each rank is sent its block. Labels stay with the caller, so they need not be picklable."""
+    """Each rank is sent its block."""
 
     algorithm: Algorithm
     settings: dict[str, Any]
@@ -60,33 +80,47 @@ class BlockJob:
 
     def __call__(self, rank: Rank) -> tuple[Report, BoolArray]:
         block: Block = rank.share
-        graph = from_adjacency(rank.comm, block.offsets, block.neighbours, block.weights)
+        instance = Instance(block.graph(rank.comm), Consecutive(0), **block.fields)
         options = Options(
             **self.settings, initial=block.initial, clock=rank.clock, progress=rank.progress
         )
-        instance = instance_from_graph(graph, first_label=0)
-        report, chosen = run(instance, self.algorithm, options, self.load_seconds)
+        report, chosen = run(instance, self.algorithm, options, self.load_seconds, block.demands)
         return report, rank.comm.gather(chosen)
 
 
 def run_on_new_ranks(
-    instance: Instance, job: BlockJob, initial: BoolArray | None, ranks: int, progress: Listener
+    instance: Instance,
+    job: BlockJob,
+    initial: BoolArray | None,
+    demands: Demands,
+    ranks: int,
+    progress: Listener,
+    clock: Clock,
 ) -> tuple[Report, BoolArray]:
     """Like `run`, for an instance that this process holds whole."""
-    graph = instance.graph
-    check_initial(instance, initial)
-    load = graph.offsets + np.arange(graph.n + 1)
+    demands.require_possible(instance)
+    check_initial(instance, job.algorithm, initial)
+    graph, stated = instance.graph, stated_of(instance.graph)
+    complemented = isinstance(graph, Complement)
+    load = prefix_sums((graph if complemented else stated).degrees() + 1)
     cuts = np.searchsorted(load, even_boundaries(int(load[-1]), ranks))
 
     def block_of(rank: int) -> Block:
         first, end = cuts[rank : rank + 2]
-        offsets = graph.offsets[first : end + 1]
+
+        def own(values: AnyArray | Any) -> Any:
+            return values[first:end] if isinstance(values, np.ndarray) else values
+
+        offsets = stated.offsets[first : end + 1]
         return Block(
             offsets - offsets[0],
-            graph.neighbours[offsets[0] : offsets[-1]],
-            graph.weights[first:end],
-            None if initial is None else initial[first:end],
+            stated.neighbours[offsets[0] : offsets[-1]],
+            own(stated.weights),
+            replace(graph.sets) if isinstance(graph, Sharing) else None,
+            complemented,
+            {name: own(v) for name, v in vars(instance).items() if name not in ("graph", "labels")},
+            own(initial),
+            Demands(own(demands.include), own(demands.exclude)),
         )
 
-    report, chosen = launch(job, ranks, progress_in_units(instance, progress), share=block_of)
-    return in_user_units(report, instance, chosen), chosen
+    return launch(job, ranks, progress, share=block_of)

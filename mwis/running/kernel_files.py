@@ -8,6 +8,7 @@ from mwis.algorithm import Options
 from mwis.check.checker import check
 from mwis.comm.transport import Transport
 from mwis.errors import InputError
+from mwis.graph.implied import with_edges
 from mwis.graph.transform import gather, induced
 from mwis.jit import compile_entries
 from mwis.problem.instance import Instance
@@ -15,9 +16,8 @@ from mwis.reading.assembly import instance_from_graph
 from mwis.reading.solutions.reader import read_solution
 from mwis.reductions.recipe import recipe_of
 from mwis.reductions.reduction import Reduction, prepare
+from mwis.running.demands import completed
 from mwis.running.outcomes import Weight
-from mwis.running.placement import completed
-from mwis.running.runner import ends_of
 from mwis.running.traces import Trace, read_trace, write_trace
 from mwis.system.files import PathName
 from mwis.writing.output import write_on_root
@@ -27,7 +27,7 @@ from mwis.writing.writers import write_metis
 
 def reduce_positive(instance: Instance, options: Options, transport: Transport) -> Reduction:
     """Reduce the vertices of positive weight, within the time limit. Collective."""
-    graph = instance.graph
+    graph = with_edges(instance.graph)
     prepare(options)
     compile_entries(graph.comm.rank)
     graph.comm.barrier()
@@ -39,7 +39,7 @@ def write_kernel(
     instance: Instance, reduction: Reduction, kernel_path: PathName, trace_path: PathName
 ) -> None:
     """Collective. Rank 0 holds the whole trace for a moment, as `lift_file` will."""
-    graph, comm, kernel = instance.graph, instance.graph.comm, reduction.kernel()
+    graph, comm, kernel = with_edges(instance.graph), instance.graph.comm, reduction.kernel()
     positive_ids = graph.first + np.flatnonzero(graph.owned_weights > 0)
     trace = Trace(
         gather(graph),
@@ -86,7 +86,7 @@ def lift_file(
     if in_kernel.conflict:
         raise InputError(
             f"{solution_path}: the set is not independent in the kernel of {trace_path}: "
-            f"it holds {ends_of(kernel, in_kernel.conflict)}"
+            f"it holds {kernel.conflict_of(in_kernel.conflict)}"
         )
     chosen = completed(trace.graph, trace.recipe.lift(kernel_set)[: trace.graph.n])
     verdict = check(trace.graph, chosen)

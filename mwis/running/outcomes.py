@@ -36,7 +36,7 @@ class Report:
     ranks: int
     seed: int
     n: int
-    m: int
+    m: int | None  # None for sets that imply too many edges to count at once
     weight: Weight
     size: int
     independent: bool
@@ -51,6 +51,8 @@ class Report:
     interrupted: bool
     trace: list[tuple[float, Weight]] = field(repr=False)  # (seconds, best weight)
     warnings: tuple[str, ...]
+    read_as: str = field(default="", kw_only=True)
+    stopped: bool = field(default=False, kw_only=True)  # by the gap, or by the caller's `stop`
 
     def to_json(self) -> dict[str, Any]:
         return {"schema": SCHEMA, **asdict(self)}
@@ -83,7 +85,7 @@ class Validation:
     """The checker's word on a set. The fields are the keys of `mwis validate --json`."""
 
     n: int
-    m: int
+    m: int | None
     weight: Weight
     size: int
     independent: bool
@@ -93,9 +95,13 @@ class Validation:
     upper_bound: Weight | None
     optimal: bool
     warnings: tuple[str, ...]
+    read_as: str = ""
+    resource: Any = None  # one that the vertices in conflict share
+    missing_vertex: Any = None  # one that was to be included
+    excluded_vertex: Any = None  # one that the set holds all the same
 
     def __bool__(self) -> bool:
-        return self.independent
+        return self.independent and self.missing_vertex is None and self.excluded_vertex is None
 
     def to_json(self) -> dict[str, Any]:
         return {"schema": SCHEMA, **asdict(self)}

@@ -1,50 +1,109 @@
-"""Giving an algorithm the graph that it expects: positive weights, on the right ranks.
+"""Giving an algorithm its input in the form that it takes, on the ranks that it expects.
 
 Solvers take and return flags for owned vertices, so each step here is a solver around a solver.
 """
 
+from __future__ import annotations
+
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from mwis.algorithm import KernelSize, Options, Solution, Solver
-from mwis.arrays import BoolArray
+from mwis.algorithm import Algorithm, KernelSize, Options, Solution, Solver
 from mwis.check.checker import check
 from mwis.comm.communicator import Communicator
-from mwis.comm.transport import Synchronous
+from mwis.errors import InputError
+from mwis.graph.implied import Implied
 from mwis.graph.partitioned import Graph
-from mwis.graph.transform import gather, induced, scatter
+from mwis.graph.transform import gather, scatter
+from mwis.jit import compile_entries
 
+# What a solver is given, a Graph or Sets, and the solver: a function or "module:name".
+Form: TypeAlias = "tuple[Any, str | Solver]"
+
+# Above this share of all pairs, a graph's complement is cheap and its cliques need local search.
+DENSE = 0.3
 # Far enough apart that runs with consecutive seeds share no rank's seed.
 SEED_STRIDE = 1_000_003
 
 
-def on_positive_weights(solver: Solver, graph: Graph, options: Options) -> Solution:
-    """Solve without the vertices that can add no weight. The set may leave zeros free."""
-    keep = graph.owned_weights > 0
-    if not graph.comm.any(not keep.all()):
-        return unless_trivial(solver, graph, options)
-    if options.initial is not None:
-        options = replace(options, initial=options.initial[keep])
-    solution = unless_trivial(solver, induced(graph, keep), options)
-    chosen = np.zeros(graph.owned, np.bool_)
-    chosen[keep] = solution.chosen
-    return replace(solution, chosen=chosen)
+def form_for(graph: Graph, algorithm: Algorithm) -> Form:
+    """Sets and complements are expanded only for an algorithm that needs edges. Collective."""
+    if not isinstance(graph, Implied):
+        return graph, algorithm.function
+    from mwis.graph.complement import Complement
+    from mwis.graph.sharing import Sharing
+
+    # Where most conflicts are stated edges, the groups' edges at most double them.
+    if isinstance(graph, Sharing) and algorithm.on_sets and graph.pairs > graph.loose_m:
+        return graph.as_sets(), algorithm.on_sets
+    sparse = isinstance(graph, Complement) and graph.stated.m < DENSE * (graph.m + graph.stated.m)
+    if sparse and algorithm.on_complement:
+        return graph.stated, algorithm.on_complement
+    return graph.expanded, algorithm.function
 
 
-def unless_trivial(solver: Solver, graph: Graph, options: Options) -> Solution:
-    if graph.m > 0:
-        return solver(graph, options)
+def placed(
+    graph: Graph, form: Form, algorithm: Algorithm, options: Options
+) -> Callable[[Options], Solution]:
+    """The algorithm, compiled and waiting to solve a graph of positive weights. Collective."""
+    (given, function), comm = form, graph.comm
+    own_way = function is not algorithm.function
+    if not own_way and given.m == 0:
+        compile_entries(comm.rank)
+        return partial(take_all, given)
+    with comm.agreeing_on_errors():
+        solver = ready(function, algorithm, options, comm.rank, given)
+    if not isinstance(given, Graph):
+        return partial(on_sets, partial(solver, given), graph)
+    if comm.size == 1 or own_way or algorithm.distributed:
+        return partial(solver, given)
+    return partial(on_every_rank if algorithm.anytime else on_first_rank, solver, given)
+
+
+def prepare(algorithm: Algorithm, options: Options, rank: int = 0) -> Solver:
+    """The algorithm's function, with all that it needs compiled, for any input."""
+    for function in filter(None, (algorithm.on_sets, algorithm.on_complement)):
+        ready(function, algorithm, options, rank)
+    return ready(algorithm.function, algorithm, options, rank)
+
+
+def ready(
+    function: str | Solver, algorithm: Algorithm, options: Options, rank: int, given: Any = None
+) -> Solver:
+    if isinstance(function, str):
+        module_name, _, name = function.partition(":")
+        try:
+            module = import_module(module_name)
+        except ImportError as error:
+            raise InputError(f"{algorithm.name} cannot be imported: {error}") from error
+        if given is not None and hasattr(module, "prepare_for"):
+            module.prepare_for(given, options)
+        elif hasattr(module, "prepare"):
+            module.prepare(options)
+        function = getattr(module, name)
+    compile_entries(rank)
+    assert callable(function)
+    return function
+
+
+def take_all(graph: Graph, options: Options) -> Solution:
+    """A graph without edges needs no solver."""
     total = graph.comm.sum(int(graph.owned_weights.sum()))
     return Solution(np.ones(graph.owned, np.bool_), total, KernelSize(0, 0, total))
 
 
-def completed(graph: Graph, chosen: BoolArray) -> BoolArray:
-    """An independent set made maximal. The import is late because few runs need its code."""
-    from mwis.solvers.greedy import maximise
-
-    return maximise(graph, chosen, Synchronous())
+def on_sets(solver: Callable[[Options], Solution], graph: Graph, options: Options) -> Solution:
+    """A solver whose flags are those of all items."""
+    if options.initial is not None:
+        options = replace(options, initial=graph.comm.concatenate(options.initial))
+    solution = solver(options)
+    return replace(solution, chosen=solution.chosen[graph.first : graph.first + graph.owned])
 
 
 def on_first_rank(solver: Solver, graph: Graph, options: Options) -> Solution:

@@ -13,10 +13,9 @@ from mwis.comm.transport import Synchronous
 from mwis.errors import InputError, InvalidSet
 from mwis.problem.instance import Instance
 from mwis.reading.assembly import instance_from_graph
+from mwis.running.demands import completed, labels_in
 from mwis.running.kernel_files import reduce_positive
 from mwis.running.outcomes import Result, Weight
-from mwis.running.placement import completed
-from mwis.running.runner import ends_of, labels_in
 
 
 class Reduced:
@@ -57,11 +56,11 @@ class Reduced:
         """An independent set of the kernel, to a checked maximal one in the caller's labels."""
         flags, graph = self.kernel.flags_of(labels_in(vertices)), self._instance.graph
         if edge := check(self.kernel.graph, flags).conflict:
-            ends = ends_of(self.kernel, edge)
+            ends = self.kernel.conflict_of(edge)
             raise InputError(f"the kernel's set is not independent: it holds {ends}")
         chosen = np.zeros(graph.owned, np.bool_)
         chosen[self._positive] = self._reduction.lift(flags)
         chosen = completed(graph, chosen)
         if edge := check(graph, chosen).conflict:
-            raise InvalidSet(f"the lifted set holds {ends_of(self._instance, edge)}")
+            raise InvalidSet(f"the lifted set holds {self._instance.conflict_of(edge)}")
         return self._instance.labels_of(chosen)

@@ -2,26 +2,32 @@
 
 from mwis.algorithm import Algorithm
 
+CLIQUES = "mwis.solvers.cliques:heaviest_clique"
+
 
 def solver(name: str, function: str, summary: str) -> Algorithm:
     return Algorithm(name, summary, f"mwis.solvers.{function}", distributed=True)
 
 
+AUTO = Algorithm(
+    "auto",
+    "Reduce, solve exactly where possible, search the rest; gives an upper bound",
+    "mwis.solvers.auto:auto",
+    distributed=True,
+    anytime=True,
+    default_time_limit=10,
+    on_complement=CLIQUES,
+    repairs_initial=True,
+)
 ALGORITHMS = (
-    Algorithm(
-        "auto",
-        "Reduce, solve exactly where possible, search the rest; gives an upper bound",
-        "mwis.solvers.auto:auto",
-        distributed=True,
-        anytime=True,
-        default_time_limit=10,
-    ),
+    AUTO,
     Algorithm(
         "exact",
         "Branch-and-reduce; at the time limit, the best set and an upper bound",
         "mwis.solvers.exact:exact",
         distributed=True,
         anytime=True,
+        on_complement=CLIQUES,
     ),
     solver("rnpa", "reduce_and_peel:rnpa", "Reduce-and-peel, asynchronous"),
     solver("rnps", "reduce_and_peel:rnps", "Reduce-and-peel, synchronous"),

@@ -1,29 +1,31 @@
-"""What Ctrl-C and SIGTERM do: stop a clock where a result can be saved, and else end the run."""
+"""What Ctrl-C, SIGTERM and SIGHUP do: stop a clock if a result can be saved, else end the run."""
 
 import os
 import signal
+import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
 from mwis.algorithm import Clock
 
 INTERRUPTED = 130
-SIGNALS = (signal.SIGINT, signal.SIGTERM)
+SIGNALS = tuple(n for n in signal.Signals if n.name in ("SIGINT", "SIGTERM", "SIGHUP"))
 # One key press can arrive twice: from the terminal, and again through a launcher.
 ECHO_SECONDS = 0.5
 CLEAN_UP_SECONDS = 1.5
 
 _clocks: list[Clock] = []
+_handlers: list[Callable[[int, FrameType | None], None]] = []
 
 
 @contextmanager
 def stopping(clock: Clock) -> Iterator[None]:
     """A signal raises KeyboardInterrupt; while the clock is graceful, the first only stops it.
 
-    Signals that the calling program ignores stay ignored.
+    Signals that the calling program ignores, or handles itself, are left alone.
     """
     if threading.current_thread() is not threading.main_thread():
         yield
@@ -41,12 +43,14 @@ def stopping(clock: Clock) -> Iterator[None]:
         clock.graceful = False
         raise KeyboardInterrupt
 
+    replaceable = (signal.SIG_DFL, signal.default_int_handler, *_handlers[-1:])
     previous = {
         number: signal.signal(number, handle)
         for number in SIGNALS
-        if signal.getsignal(number) not in (signal.SIG_IGN, None)
+        if signal.getsignal(number) in replaceable
     }
     _clocks.append(clock)
+    _handlers.append(handle)
     try:
         yield
     except Exception as error:
@@ -56,8 +60,15 @@ def stopping(clock: Clock) -> Iterator[None]:
         raise
     finally:
         _clocks.pop()
+        _handlers.pop()
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+def satisfy_clock() -> None:
+    """End the run in progress with its best set, as its caller asks. For any thread."""
+    for clock in _clocks[-1:]:
+        clock.satisfied = True
 
 
 def start_watchdog() -> None:
@@ -66,6 +77,8 @@ def start_watchdog() -> None:
     Python runs signal handlers between bytecodes only, so a thread has to listen as well. This
     is for processes that are wholly ours, never for a caller of the library.
     """
+    if sys.platform == "win32":  # where only a socket can carry the signals
+        return
     reader, writer = os.pipe()
     os.set_blocking(writer, False)
     signal.set_wakeup_fd(writer, warn_on_full_buffer=False)

@@ -10,5 +10,6 @@ def counted(count: int, singular: str, plural: str | None = None) -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
 
 
-def size_of(n: int, m: int) -> str:
-    return f"{counted(n, 'vertex', 'vertices')}, {counted(m, 'edge')}"
+def size_of(n: int, m: int | None) -> str:
+    edges = "edges not counted" if m is None else counted(m, "edge")
+    return f"{counted(n, 'vertex', 'vertices')}, {edges}"

@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Context, Decimal
 
 import numpy as np
 
 from mwis.arrays import Int64Array
 from mwis.errors import InputError
-from mwis.problem.instance import Instance
+from mwis.graph.implied import with_edges
+from mwis.problem.instance import BARRED_WEIGHT, Instance
 from mwis.problem.labels import Consecutive, as_integers
-from mwis.reading.assembly import BARRED_WEIGHT
 from mwis.reading.options import EXTENSIONS, OUTPUT_FORMATS
 from mwis.reading.text.compression import split_compression
 from mwis.system.files import STANDARD_STREAM, PathName, check_writable
@@ -34,6 +35,7 @@ def output_format(path: PathName, format: str | None = None) -> str:
 
 def write_graph(instance: Instance, path: PathName, format: str | None = None) -> list[str]:
     """Collective. Returns a note on each file that had to be written beside the graph."""
+    instance = replace(instance, graph=with_edges(instance.graph))
     graph, format = instance.graph, output_format(path, format)
     comm = graph.comm
     ids, renamed = output_ids(instance, format)

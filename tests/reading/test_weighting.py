@@ -194,4 +194,4 @@ def test_the_complement_keeps_labels_and_weights(file):
 
 def test_a_complement_that_cannot_fit_is_refused_with_its_size(file):
     with pytest.raises(InputError, match="1,000,000 vertices and 499,999,500,000 edges"):
-        load(file("p edge 1000000 0\n"), options=InputOptions(complement=True))
+        load(file("p edge 1000000 0\n"), options=InputOptions(complement=True)).graph.expand()

@@ -21,7 +21,6 @@ def read_solution(
     instance: Instance, path: PathName, format: str | None = None, cover: bool = False
 ) -> BoolArray:
     """The owned flags of the set that a file gives; with `cover`, of the set that it leaves."""
-    require_choice("a solution's format", format or "labels", SOLUTION_FORMATS)
     listed, marked_as_cover = read_listed(instance, path, format)
     return ~listed if cover or marked_as_cover else listed
 
@@ -31,6 +30,7 @@ def read_listed(instance: Instance, path: PathName, format: str | None) -> tuple
 
     Rank 0 reads the file. Collective.
     """
+    require_choice("a solution's format", format or "labels", SOLUTION_FORMATS)
     graph, comm = instance.graph, instance.graph.comm
     entries = Entries(np.empty(0, np.int64), np.empty(0, np.bool_))
     with opened(comm, path) as source, agreeing(comm, source.name):
