@@ -12,6 +12,18 @@ def from_chszlablib(
     )
 
 
+def on_cliques(name: str, module: str, summary: str, requires: str) -> Algorithm:
+    path = f"mwis.baselines.peers.{module}"
+    return ThreadedAlgorithm(
+        name,
+        f"Peer: {summary}, on a clique formulation",
+        f"{path}:on_graph",
+        default_time_limit=10,
+        requires=requires,
+        on_sets=f"{path}:on_sets",
+    )
+
+
 ALGORITHMS = (
     from_chszlablib(ThreadedAlgorithm, "chils", "chils", "concurrent local search (CHILS)"),
     from_chszlablib(
@@ -27,4 +39,6 @@ ALGORITHMS = (
         weighted=False,
         requires="networkit",
     ),
+    on_cliques("cp-sat", "cp_sat", "CP-SAT of OR-Tools", "ortools"),
+    on_cliques("highs", "highs", "HiGHS", "highspy"),
 )
