@@ -6,6 +6,7 @@ route to anywhere but each other.
 
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -60,13 +61,22 @@ def can_delay() -> bool:
 class Hosts:
     names: tuple[str, str]
 
+    def launcher(self) -> str:
+        """A line for `mwis compare --launcher` that puts the ranks on the hosts in turn."""
+        host = f"$([ $((PMI_RANK % 2)) = 0 ] && echo {self.names[0]} || echo {self.names[1]})"
+        enter = ["sh", "-c", f'exec ip netns exec {host} "$@"', "sh"]
+        variables = [f"{name}={value}" for name, value in OVER_TCP.items()]
+        return shlex.join(["env", *variables, *self.starter(), "-n", "{ranks}", *enter])
+
+    def starter(self) -> list[str]:
+        mpiexec = [str(Path(sys.executable).parent / "mpiexec"), "-launcher", "fork"]
+        return [*inside(self.names[0]), *mpiexec, "-localhost", "127.0.0.1", "-hosts", "127.0.0.1"]
+
     def mpiexec(self, *command: str, timeout: float = 300) -> str:
         """Run a rank of the command on each host; return stdout."""
         first, second = ([*inside(host), *command] for host in self.names)
-        launcher = [str(Path(sys.executable).parent / "mpiexec"), "-launcher", "fork"]
-        launcher += ["-localhost", "127.0.0.1", "-hosts", "127.0.0.1"]
         done = subprocess.run(
-            [*inside(self.names[0]), *launcher, "-n", "1", *first, ":", "-n", "1", *second],
+            [*self.starter(), "-n", "1", *first, ":", "-n", "1", *second],
             env=os.environ | OVER_TCP | {"MPIEXEC_TIMEOUT": str(int(timeout))},
             stdin=subprocess.DEVNULL,
             capture_output=True,

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import click
 
@@ -18,6 +16,7 @@ from mwis.cli.progress import live_progress
 from mwis.cli.report import baseline_option, publish
 from mwis.comm.job import Listener
 from mwis.comm.launcher import launcher_for
+from mwis.comm.remote import Launcher, RanksUnavailable
 from mwis.compare.experiment import Experiment, Observer, open_experiment
 from mwis.compare.folder import REPORT_FILES, SETTINGS, require_apart, require_free
 from mwis.compare.plan import (
@@ -32,10 +31,17 @@ from mwis.compare.plan import (
 from mwis.compare.results import MEASURED, Row
 from mwis.datasets.known import open_with_facts
 from mwis.datasets.sources import require_graph
-from mwis.errors import InputError, RunError
+from mwis.errors import InputError, MpiUnusable, RunError
 from mwis.reading.options import InputOptions
 from mwis.running.registry import algorithms
-from mwis.system.environment import find_mpiexec, launched_size, usable_cores
+from mwis.system.environment import (
+    find_mpiexec,
+    first_number,
+    launched_rank,
+    launched_size,
+    unconnected_tasks,
+    usable_cores,
+)
 from mwis.system.files import STANDARD_STREAM, is_special
 from mwis.system.text import counted, printable
 
@@ -51,6 +57,13 @@ MOST_DEFAULT_RANKS = 8
     f"[default: {', '.join(DEFAULT_ALGORITHMS)}]",
 )
 @click.option("--ranks", metavar="1,2", help="Rank counts.  [default: 1 and the cores, up to 8]")
+@click.option(
+    "--launcher",
+    "launcher_line",
+    metavar="COMMAND",
+    help="What starts the ranks on a cluster, such as 'srun --mpi=pmix -n {ranks}'. "
+    "All machines must see the graphs and --out.",
+)
 @click.option(
     "--seeds",
     type=click.IntRange(1, 10_000),
@@ -92,6 +105,7 @@ def compare(
     graphs: tuple[str, ...],
     algos: str | None,
     ranks: str | None,
+    launcher_line: str | None,
     seeds: int,
     time_limit: float | None,
     out: Path,
@@ -106,8 +120,9 @@ def compare(
     GRAPH is a file, a name from `mwis datasets list`, or a generator such as rgg2d:n=2^20,m=2^22.
     With sizes per rank, as in rgg2d:N=2^18,M=2^20, the graph grows with the ranks.
     """
-    if (launched_size() or 1) > 1:
-        raise InputError("compare starts its own ranks; run it without mpiexec or srun")
+    if unconnected_tasks() or (launched_rank() is not None and launched_size() != 1):
+        raise InputError("compare starts its own ranks; give mpiexec or srun to it as --launcher")
+    launcher = None if launcher_line is None else Launcher.parse(launcher_line)
     if timeout is not None and not 0 < timeout <= 1e8:
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout:g}")
     variants = [*map(parse_variant, algorithm_names(algos)), *map(parse_command, commands)]
@@ -115,20 +130,20 @@ def compare(
         raise InputError("there is nothing to compare; give --algos or --command")
     if baseline and baseline.split(":")[0].split(" ")[0] not in [job.algorithm for job in variants]:
         raise InputError(f"the baseline {baseline} is not among the algorithms to run")
-    jobs = list(cross(variants, rank_counts(ranks), seeds, time_limit))
-    launcher_for(max(job.processes for job in jobs))  # says so now if there is no MPI
+    jobs = list(cross(variants, rank_counts(ranks, launcher), seeds, time_limit))
+    if launcher is None:
+        launcher_for(max(job.processes for job in jobs))  # says so now if there is no MPI
     for graph in graphs:
         require_graph(graph)
         require_apart(out, Source.of(graph, graph, input_options).files())
     require_free(out, [*REPORT_FILES, *[SETTINGS] * (baseline is not None)])
-    with (
-        sources_of(graphs, input_options) as sources,
-        open_experiment(out, open_with_facts) as experiment,
-    ):
-        experiment.timeout = timeout
+    with open_experiment(out, open_with_facts) as experiment:
+        experiment.timeout, experiment.launcher = timeout, launcher
         if retry_failed:
             experiment.forget_failures()
-        status = run_all(experiment, sources, jobs)
+        with experiment.scratch() as scratch:
+            sources = sources_of(graphs, input_options, scratch)
+            status = run_all(experiment, sources, jobs, ranks is None and launcher is None)
         if experiment.rows:
             publish(out, baseline)
         rows = [experiment.row(source, job) for source in sources for job in jobs]
@@ -145,35 +160,58 @@ def algorithm_names(text: str | None) -> Sequence[str]:
     )
 
 
-def rank_counts(text: str | None) -> list[int]:
+def rank_counts(text: str | None, launcher: Launcher | None) -> list[int]:
+    if text is None and launcher and (allocated := first_number(("SLURM_NTASKS",))):
+        return sorted({1, allocated})
     if text is None:
-        return sorted({1, min(usable_cores(), MOST_DEFAULT_RANKS) if find_mpiexec() else 1})
+        usable = launcher or find_mpiexec()
+        return sorted({1, min(usable_cores(), MOST_DEFAULT_RANKS) if usable else 1})
     counts = [int(word) if word.strip().isdecimal() else 0 for word in text.split(",")]
     if min(counts) < 1:
         raise InputError(f"--ranks takes positive numbers such as 1,2,4, not {text!r}")
     return sorted(set(counts))
 
 
-@contextmanager
-def sources_of(graphs: Sequence[str], options: InputOptions) -> Iterator[list[Source]]:
+def sources_of(graphs: Sequence[str], options: InputOptions, scratch: Path) -> list[Source]:
     """A stream can be read only once, so it is kept in a file for the comparison's duration."""
-    with TemporaryDirectory(prefix="mwis-") as folder:
-        sources = []
-        for i, graph in enumerate(dict.fromkeys(graphs)):
-            argument = graph
-            if graph == STANDARD_STREAM or (is_special(graph) and not Path(graph).is_dir()):
-                argument = f"{folder}/stream-{i}"
-                with click.open_file(graph, "rb") as stream, Path(argument).open("wb") as copy:
-                    shutil.copyfileobj(stream, copy)
-            sources.append(Source.of(graph, argument, options))
-        yield sources
+    sources = []
+    for i, graph in enumerate(dict.fromkeys(graphs)):
+        argument = graph
+        if graph == STANDARD_STREAM or (is_special(graph) and not Path(graph).is_dir()):
+            argument = f"{scratch}/stream-{i}"
+            with click.open_file(graph, "rb") as stream, Path(argument).open("wb") as copy:
+                shutil.copyfileobj(stream, copy)
+        sources.append(Source.of(graph, argument, options))
+    return sources
 
 
-def run_all(experiment: Experiment, sources: list[Source], jobs: list[Job]) -> int:
-    """The exit status. A graph that cannot be read does not hold up the others."""
-    status, pending = 0, [job for source in sources for job in experiment.pending(source, jobs)]
+def run_all(
+    experiment: Experiment, sources: list[Source], jobs: list[Job], may_fall_back: bool
+) -> int:
+    """The exit status. Where no rank counts were asked for, one rank does if several fail."""
+    pending = [job for source in sources for job in experiment.pending(source, jobs)]
     if len(pending) < len(sources) * len(jobs):
         click.echo(f"mwis: resuming with {counted(len(pending), 'run')} to go", err=True)
+    try:
+        return run_each(experiment, sources, jobs, pending)
+    except KeyboardInterrupt:
+        tell_how_to_resume(experiment)
+        raise
+    except (RanksUnavailable, MpiUnusable) as error:
+        alone = [job for job in jobs if job.processes == 1]
+        if may_fall_back and alone != jobs:
+            warn(f"{error}; going on with one rank")
+            return run_all(experiment, sources, alone, False)
+        status = complain(error)
+        tell_how_to_resume(experiment)
+        return status
+
+
+def run_each(
+    experiment: Experiment, sources: list[Source], jobs: list[Job], pending: list[Job]
+) -> int:
+    """A graph that cannot be read does not hold up the others."""
+    status = 0
     with live_progress(True) as listener:
         experiment.observer = Narrator(listener, len(pending))
         listener(Progress("compiling"))
@@ -181,9 +219,17 @@ def run_all(experiment: Experiment, sources: list[Source], jobs: list[Job]) -> i
         for source in sources:
             try:
                 experiment.run(source, jobs)
+            except MpiUnusable:
+                raise
             except InputError as error:
                 status = complain(error)
     return status
+
+
+def tell_how_to_resume(experiment: Experiment) -> None:
+    if experiment.rows:
+        kept = f"{experiment.folder} holds {counted(len(experiment.rows), 'run')}"
+        click.echo(printable(f"mwis: {kept}; the same command resumes"), err=True)
 
 
 class Narrator(Observer):

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from benchmarks.namespaces import can_make_hosts, two_hosts
+from mwis.compare.results import read_rows
 from tests.cli.invoke import invoke
 from tests.cli.processes import BIN, MWIS, call
 
@@ -63,3 +64,19 @@ def test_both_transports_work_across_two_hosts_over_tcp():
         results = json.loads(hosts.mpiexec(sys.executable, "-m", "mpi4py", "-c", program))
         assert hosts.bytes_carried() > sum(result["counters"]["bytes"] for result in results) > 0
     assert [(result["ranks"], result["maximal"]) for result in results] == [(2, True)] * 2
+
+
+def test_a_comparison_runs_across_two_hosts(tmp_path, monkeypatch):
+    if not can_make_hosts():
+        pytest.skip("this machine allows no network namespaces")
+    monkeypatch.setattr("mwis.compare.publishing.PLOTS", {})
+    grid = ["europe-cities", "--algos=rnps", "--ranks=2", "--seeds=2", "--out", tmp_path]
+    with two_hosts() as hosts:
+        done = invoke("compare", *grid, "--launcher", hosts.launcher())
+        assert done.status == 0, done.stderr
+        rows = read_rows(tmp_path)
+        assert hosts.bytes_carried() > sum(row["counters"]["bytes"] for row in rows) > 0
+    assert [(row["ranks"], row["seed"], row["maximal"]) for row in rows] == [
+        (2, 0, True),
+        (2, 1, True),
+    ]

@@ -31,6 +31,11 @@ class Batch:
     scratch: Path
     may_restart: bool  # whether it may end before its jobs, to start afresh
 
+    @property
+    def threads(self) -> int:
+        """For each process."""
+        return self.jobs[0].ranks // self.jobs[0].processes if self.jobs else 1
+
     def allowance(self, job: Job) -> float:
         """The seconds after which a run is ended. Some peers overrun their limit severalfold."""
         if self.timeout is not None:

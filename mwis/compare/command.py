@@ -9,7 +9,6 @@ import json
 import math
 import re
 import shlex
-import subprocess
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -20,10 +19,9 @@ from mwis.errors import InputError, InvalidSet, RunError
 from mwis.graph.partitioned import Graph
 from mwis.reading.assembly import instance_from_graph
 from mwis.reading.solutions.reader import read_solution
+from mwis.system.processes import guarded
 from mwis.writing.writers import write_metis
 
-# Waits until our end of its input closes, even by a kill, then ends the command's process group.
-GUARD = 'read line; kill -s KILL -- "-$0"'
 TAIL_BYTES = 1 << 16
 
 
@@ -65,18 +63,9 @@ def execute(job: Job, folder: Path, graph: Graph) -> dict[str, int | float]:
 
 
 def run_guarded(words: list[str], stdout: Path, stderr: Path) -> tuple[int, float]:
-    """The exit status and the seconds. Nothing that the command starts outlives it, or us."""
-    with stdout.open("wb") as out, stderr.open("wb") as err:
-        started = time.perf_counter()
-        process = subprocess.Popen(
-            words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, start_new_session=True
-        )
-    with subprocess.Popen(
-        ["sh", "-c", GUARD, str(process.pid)],
-        stdin=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    ):
+    """The exit status and the seconds."""
+    started = time.perf_counter()
+    with stdout.open("wb") as out, stderr.open("wb") as err, guarded(words, out, err) as process:
         return process.wait(), time.perf_counter() - started
 
 

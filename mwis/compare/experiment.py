@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -11,10 +11,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from mwis.algorithm import Progress
-from mwis.comm.job import Rank
+from mwis.comm.job import Listener, Rank, ignore
 from mwis.comm.launcher import launch
+from mwis.comm.remote import Launcher, RanksUnavailable, launch_remotely
 from mwis.compare.batch import Batch, Finished, Loaded, Opener, Started
-from mwis.compare.folder import locked
+from mwis.compare.folder import SCRATCH_PREFIX, locked
 from mwis.compare.plan import Job, Source
 from mwis.compare.provenance import machine, versions
 from mwis.compare.results import (
@@ -76,6 +77,24 @@ class Experiment:
     timeout: float | None = None
     observer: Observer = field(default_factory=Observer)
     compiled: set[tuple[str, str]] = field(default_factory=set)
+    launcher: Launcher | None = None  # without one, all ranks are on this machine
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A temporary folder that all ranks see."""
+        prefix, parent = (SCRATCH_PREFIX, self.folder) if self.launcher else ("mwis-", None)
+        with TemporaryDirectory(prefix=prefix, dir=parent, ignore_cleanup_errors=True) as folder:
+            yield Path(folder).absolute()
+
+    def launch(
+        self, job: Callable[[Rank], None], processes: int, threads: int, listener: Listener
+    ) -> None:
+        if self.launcher is None:
+            return launch(job, processes, listener)
+        with self.scratch() as shared:
+            launch_remotely(
+                job, self.launcher.line(processes, threads), processes, shared, listener
+            )
 
     def row(self, source: Source, job: Job) -> Row | None:
         return self.rows.get(identity(description(source, job)))
@@ -94,10 +113,10 @@ class Experiment:
         if needed := [job for key, job in fresh.items() if key not in self.compiled]:
             self.compiled.update(fresh)
             with suppress(RunError):
-                launch(partial(compile_jobs, needed), 1)
+                self.launch(partial(compile_jobs, needed), 1, 1, ignore)
 
     def run(self, source: Source, jobs: Sequence[Job]) -> None:
-        """Run the jobs that have no row yet. Only a graph that cannot be read raises."""
+        """Run the jobs that have no row yet. Raises only for want of the graph or of ranks."""
         earlier = self.rows_of(source)
         if earlier and earlier[-1].get("stamp") != source.stamp():
             self.run_batch(source, [], earlier[-1]["processes"])  # is it still the same graph?
@@ -119,11 +138,13 @@ class Experiment:
         self, source: Source, jobs: list[Job], processes: int, may_restart: bool = False
     ) -> None:
         self.observer.begin(source, None)
-        with TemporaryDirectory(prefix="mwis-") as scratch:
-            batch = Batch(source, self.opener, jobs, self.timeout, Path(scratch), may_restart)
+        with self.scratch() as scratch:
+            batch = Batch(source, self.opener, jobs, self.timeout, scratch, may_restart)
             watch = Watch(self, batch, processes)
             try:
-                launch(partial(perform, batch), processes, watch.hear)
+                self.launch(partial(perform, batch), processes, batch.threads, watch.hear)
+            except RanksUnavailable:
+                raise
             except MwisError as error:
                 watch.blame(error)
 
@@ -143,7 +164,7 @@ class Experiment:
             "processes": job.processes,
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
             "versions": versions(),
-            "machine": machine(),
+            "machine": facts.get("machine") or machine(),
         }
         append_row(self.folder, row)
         self.rows[identity(row)] = row

@@ -11,12 +11,12 @@ from typing import Any
 
 from mwis.algorithm import Options, ThreadedAlgorithm
 from mwis.errors import InputError
-from mwis.reading.options import DEFAULTS, VR_GRAPH, VR_WEIGHTS, InputOptions
+from mwis.reading.options import DEFAULTS, VR_CLIQUES, VR_GRAPH, VR_WEIGHTS, InputOptions
 from mwis.running.registry import algorithms, find
 
 DEFAULT_ALGORITHMS = ("auto", "rnpa", "rga", "ga", "htwis", "online-mis", "luby-a", "fix", "greedy")
 SEARCH_SECONDS = 2.0
-ROUTING_FILES = (VR_GRAPH, VR_WEIGHTS, "cliques.txt")
+ROUTING_FILES = (VR_GRAPH, VR_WEIGHTS, VR_CLIQUES)
 TUNABLE = {
     "rules": str,
     "partition": str,
@@ -43,13 +43,6 @@ class Source:
         values = asdict(options).items()
         changed = {key: value for key, value in values if value != getattr(DEFAULTS, key)}
         return cls(name, argument, json.loads(json.dumps(changed)))
-
-    def input_options(self) -> InputOptions:
-        values: dict[str, Any] = {
-            key: tuple(value) if isinstance(value, list) else value
-            for key, value in self.options.items()
-        }
-        return InputOptions(**values)
 
     def files(self) -> list[str]:
         """Whatever the loading may read. A vehicle-routing graph has its other files beside it."""

@@ -17,6 +17,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 DEFAULT_BASELINE = "htwis"
 GOOD_SHARE = 0.995
+FLOAT_SLACK = 1e-12  # to which a proof on ordinary floats holds
 SHORTEST_SECONDS = 1e-6  # an outside command may report none
 
 
@@ -111,7 +112,9 @@ class Cell:
     def seconds_to_proof(self) -> float | None:
         """The median time of a proof; None unless half of all seeds, failed or not, have one."""
         return finite_median(
-            max(row["seconds"]["solve"], SHORTEST_SECONDS) if row.get("optimal") else math.inf
+            max(row["seconds"]["solve"], SHORTEST_SECONDS)
+            if is_proof(row, self.case.best)
+            else math.inf
             for row in self.rows
         )
 
@@ -135,6 +138,7 @@ class Cell:
             "more ranks than cores": lambda row: row["ranks"] > row["machine"]["cores"],
             "unchecked": lambda row: row["status"] == "unchecked",
             "not maximal": lambda row: row.get("maximal") is False,
+            "false bound": lambda row: is_refuted(row, self.case.best),
             "cut short": lambda row: row.get("timed_out") and not row.get("trace"),
         }
         return [note for note, applies in tests.items() if any(map(applies, self.measured))]
@@ -142,7 +146,7 @@ class Cell:
     @property
     def notes(self) -> list[str]:
         failures = Counter(row["status"] for row in self.rows if row["status"] not in MEASURED)
-        proven = self.measured and all(row.get("optimal") for row in self.measured)
+        proven = self.measured and all(is_proof(row, self.case.best) for row in self.measured)
         return [
             *(f"{status} {count}/{len(self.rows)}" for status, count in failures.items()),
             *self.caveats,
@@ -237,6 +241,18 @@ class Comparison:
         return front
 
 
+def is_refuted(row: Row, best: float | None) -> bool:
+    """Whether a set is heavier than the run's bound, as a solver's tolerances can bring about."""
+    bound = row.get("upper_bound")
+    if bound is None or best is None:
+        return False
+    return bool(bound < (best if isinstance(best, int) else best * (1 - FLOAT_SLACK)))
+
+
+def is_proof(row: Row, best: float | None) -> bool:
+    return bool(row.get("optimal")) and not is_refuted(row, best)
+
+
 def growth(row: Row) -> int | None:
     """The rank count that the row's graph was sized for, if its size depends on one."""
     return row["processes"] if row.get("per_rank") else None
@@ -247,14 +263,15 @@ def case_of(source: str, size: int | None, rows: list[Row]) -> Case:
     known = loaded.get("best_known")
     weights = [row["weight"] for row in rows if row["status"] == "ok"]
     claims = [row["weight"] for row in rows if row["status"] == "unchecked"]
+    best = max(weights + ([known["value"]] if known else []) or claims, default=None)
     return Case(
         name=source if size is None else f"{source} × {size}",
         source=source,
         n=loaded["n"],
         m=loaded["m"],
-        best=max(weights + ([known["value"]] if known else []) or claims, default=None),
+        best=best,
         known=known,
-        optimal=any(row.get("optimal") for row in rows) or bool(known and known["optimal"]),
+        optimal=any(is_proof(row, best) for row in rows) or bool(known and known["optimal"]),
         per_rank=size is not None,
         fingerprint=loaded.get("fingerprint"),
         read_as=next(filter(None, (row.get("read_as") for row in rows)), None),

@@ -100,7 +100,10 @@ def setup_table(comparison: Comparison) -> Table:
     def machine(row: Row) -> str:
         facts = row["machine"]
         memory = significant(facts["memory_bytes"] / 2**30)
-        return f"{facts['processor']}, {facts['cores']} cores, {memory} GiB, {facts['system']}"
+        cores = counted(facts["cores"], "core")
+        if facts.get("hosts", 1) > 1:
+            cores += f" on {facts['hosts']} hosts"
+        return f"{facts['processor']}, {cores}, {memory} GiB, {facts['system']}"
 
     def versions(row: Row) -> str:
         return ", ".join(f"{name} {version}" for name, version in row["versions"].items())

@@ -16,11 +16,13 @@ from mwis.comm.job import Rank
 from mwis.compare import command
 from mwis.compare.batch import Batch, Finished, Loaded, Started
 from mwis.compare.plan import Job
+from mwis.compare.provenance import machines_of
 from mwis.compare.results import Row
 from mwis.errors import InputError, InvalidSet
 from mwis.jit.cache import announce_compiling
 from mwis.problem.fingerprint import fingerprint
 from mwis.problem.instance import Instance
+from mwis.reading.options import InputOptions
 from mwis.running.registry import find
 from mwis.running.runner import prepare, run, timed
 from mwis.system.memory import peak_memory
@@ -28,11 +30,10 @@ from mwis.system.memory import peak_memory
 
 def work(batch: Batch, rank: Rank) -> None:
     os.dup2(2, 1)  # what a solver prints is not the command's result
-    if batch.jobs:
-        os.environ["OMP_NUM_THREADS"] = str(batch.jobs[0].ranks // rank.comm.size)
+    os.environ["OMP_NUM_THREADS"] = str(batch.threads)
     source = batch.source
     (instance, facts), load_seconds = timed(
-        partial(batch.opener, source.argument, rank.comm, source.input_options())
+        partial(batch.opener, source.argument, rank.comm, InputOptions(**source.options))
     )
     graph = instance.graph
     facts |= {
@@ -41,6 +42,7 @@ def work(batch: Batch, rank: Rank) -> None:
         "load_peak_memory_bytes": rank.comm.max(peak_memory()),
         "fingerprint": fingerprint(graph) + unit_suffix(instance),
         "graph_warnings": list(instance.warnings),
+        "machine": machines_of(rank.comm),
     }
     rank.progress(Loaded("loaded", facts=facts))
     if batch.may_restart and rank.comm.any(has_compiled()):

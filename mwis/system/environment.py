@@ -10,9 +10,10 @@ from pathlib import Path
 from mwis.system.cgroups import cpu_quota
 
 # Slurm's own variables are no sign of a launcher: a batch script has them too.
-RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK")
+RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "PMI_ID")
 SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
-JOB_PREFIXES = ("PMI_", "PMIX_", "OMPI_COMM_WORLD_", "HYDI_", "MPI_LOCAL")
+JOB_PREFIXES = ("PMI_", "PMIX_", "OMPI_COMM_WORLD_", "HYDI_", "MPI_LOCAL", "SLURM_STEP_NUM_TASKS")
+MPI_FLAG_HINT = "srun needs --mpi=pmix or --mpi=pmi2 (see `srun --mpi=list`)"
 INSTALL_HINT = "`pip install mpich` provides MPI; one rank (-n 1) works without it"
 
 
@@ -27,7 +28,24 @@ def launched_rank() -> int | None:
 
 
 def launched_size() -> int | None:
-    return None if launched_rank() is None else first_number(SIZE_VARIABLES)
+    """None also under `mpiexec -pmi-port`, which tells the size to MPI alone."""
+    unknown = launched_rank() is None or "PMI_PORT" in os.environ
+    return None if unknown else first_number(SIZE_VARIABLES)
+
+
+def unconnected_tasks() -> int | None:
+    """How many copies of this process a plain srun has started, if several and without MPI."""
+    # Of an interactive step's tasks, only the first has the terminal.
+    if launched_rank() is not None or "SLURM_PTY_PORT" in os.environ:
+        return None
+    tasks = first_number(("SLURM_STEP_NUM_TASKS",))
+    return tasks if tasks and tasks > 1 else None
+
+
+def leave_job() -> None:
+    """From now on this process and its children are no ranks of the job that started it."""
+    for name in os.environ.keys() - outside_any_job():
+        del os.environ[name]
 
 
 def outside_any_job() -> dict[str, str]:

@@ -14,6 +14,7 @@ from mwis.compare.results import read_rows
 from mwis.datasets.known import open_with_facts
 from mwis.running.registry import algorithms
 from tests.cli.invoke import invoke
+from tests.cli.processes import BIN
 
 #  1 - 2 - 3, with weights 2, 3, 2
 PATH = "3 2 10\n2 2\n3 1 3\n2 2\n"
@@ -194,6 +195,17 @@ def test_an_unreadable_graph_does_not_hold_up_the_others(tmp_path):
     assert [row["graph"] for row in rows_in(tmp_path)] == ["path.graph"]
 
 
+def test_under_a_launcher_a_timeout_is_a_row_and_a_lost_launcher_is_none(tmp_path, plugin):
+    arguments = ["compare", "path.graph", "--ranks=2", "--seeds=1", "--timeout=0.5"]
+    done = invoke(*arguments, "--algos=hangs", f"--launcher={BIN}/mpiexec -n {{ranks}}")
+    assert done.status == 1 and "every run failed" in done.stderr
+    lost = "--launcher=sh -c 'echo job expired; exit 1' {ranks}"
+    done = invoke(*arguments, "--algos=first_vertex", lost)
+    assert done.status == 1 and "job expired" in done.stderr and "resumes" in done.stderr
+    assert [row["status"] for row in rows_in(tmp_path)] == ["timeout"]
+    assert not [path for path in (tmp_path / "mwis-results").iterdir() if path.is_dir()]
+
+
 def test_a_folder_takes_one_comparison_at_a_time(tmp_path):
     with open_experiment(tmp_path / "mwis-results", open_with_facts):
         assert "another comparison" in invoke("compare", "path.graph").stderr
@@ -214,6 +226,8 @@ def test_a_folder_takes_one_comparison_at_a_time(tmp_path):
         (["--baseline=chils"], "baseline"),
         (["--command=x=true"], "{graph}"),
         (["--command=x=./absent {graph}"], "not a program"),
+        (["--launcher=srun -n 2"], "needs {ranks}"),
+        (["--launcher=./absent {ranks}"], "not a program"),
         (["--out=path.graph"], "cannot hold results"),
     ],
 )

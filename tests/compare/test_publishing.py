@@ -113,6 +113,13 @@ def test_a_graph_counts_as_proven_from_the_median_seeds_proof():
     assert line.get_xydata().tolist() == [[2, 0], [2, 1], [3, 2], [10, 2]]
 
 
+def test_a_proof_that_another_run_refutes_counts_for_nothing():
+    comparison = Comparison([row("a", "x", 5, 1, optimal=True, upper_bound=5), row("a", "y", 6, 1)])
+    wrong = comparison.cells[0]
+    assert (wrong.notes, wrong.seconds_to_proof) == (["false bound"], None)
+    assert not wrong.case.optimal
+
+
 def test_a_report_deletes_its_own_outdated_plots_and_no_others(tmp_path, monkeypatch):
     plots = {name: PLOTS[name] for name in ("proven", "kernels")}
     monkeypatch.setattr("mwis.compare.publishing.PLOTS", plots)
