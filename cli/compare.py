@@ -30,7 +30,7 @@ from mwis.compare.plan import (
 )
 from mwis.compare.results import MEASURED, Row
 from mwis.datasets.known import open_with_facts
-from mwis.datasets.sources import require_graph
+from mwis.datasets.sources import graphs_in, require_graph
 from mwis.errors import InputError, MpiUnusable, RunError
 from mwis.reading.options import InputOptions
 from mwis.running.registry import algorithms
@@ -117,8 +117,9 @@ def compare(
 ) -> int:
     """Compare algorithms on each GRAPH, one run at a time, and write a report.
 
-    GRAPH is a file, a name from `mwis datasets list`, or a generator such as rgg2d:n=2^20,m=2^22.
-    With sizes per rank, as in rgg2d:N=2^18,M=2^20, the graph grows with the ranks.
+    GRAPH is a file, a graph or suite from `mwis datasets list`, or a generator such as
+    rgg2d:n=2^20,m=2^22. With sizes per rank, as in rgg2d:N=2^18,M=2^20, the graph grows with
+    the ranks.
     """
     if unconnected_tasks() or (launched_rank() is not None and launched_size() != 1):
         raise InputError("compare starts its own ranks; give mpiexec or srun to it as --launcher")
@@ -133,6 +134,7 @@ def compare(
     jobs = list(cross(variants, rank_counts(ranks, launcher), seeds, time_limit))
     if launcher is None:
         launcher_for(max(job.processes for job in jobs))  # says so now if there is no MPI
+    graphs = tuple(graph for argument in graphs for graph in graphs_in(argument))
     for graph in graphs:
         require_graph(graph)
         require_apart(out, Source.of(graph, graph, input_options).files())

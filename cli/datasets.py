@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from mwis.cli.output import json_option, print_facts, print_json
-from mwis.datasets.catalogue import Entry, entries, find
+from mwis.datasets.catalogue import Entry, entries, find, find_all, suites
 from mwis.system.text import size_of
 
 
@@ -16,11 +16,15 @@ def datasets() -> None:
 
 
 @datasets.command("list")
+@click.argument("names", metavar="[SUITE]...", nargs=-1)
 @json_option
-def list_all(as_json: bool) -> None:
-    """List the graphs. A star marks a proven optimum."""
+def list_all(names: tuple[str, ...], as_json: bool) -> None:
+    """List the graphs, and the suites that `mwis compare` takes in one word."""
+    listed = find_all(names or entries())
+    groups = {name: suite for name, suite in suites().items() if not names or name in names}
     if as_json:
-        print_json({"datasets": [facts_of(entry) for entry in entries().values()]})
+        described = {name: asdict(suite) for name, suite in groups.items()}
+        print_json({"datasets": list(map(facts_of, listed)), "suites": described})
         return
     from mwis.cli.tables import print_titled
     from mwis.compare.markup import Number, Table, Value
@@ -34,10 +38,13 @@ def list_all(as_json: bool) -> None:
             "yes" if entry.weighted else "no",
             entry.value and Number(entry.value, f"{entry.value:,}{'*' if entry.optimal else ' '}"),
         ]
-        for entry in entries().values()
+        for entry in listed
     ]
     header = ["name", "state", "vertices", "edges", "weighted", "best known"]
     print_titled("Graphs by name (* proven optimal)", Table(header, rows))
+    if groups:
+        rows = [[name, len(suite.graphs), suite.summary] for name, suite in groups.items()]
+        print_titled("Suites", Table(["name", "graphs", "what they are"], rows))
 
 
 @datasets.command()
@@ -51,6 +58,8 @@ def show(name: str, as_json: bool) -> None:
         return
     weights = "weighted" if entry.weighted else "unweighted"
     facts = [("graph", f"{size_of(entry.n, entry.m)}, {weights}")]
+    if entry.complement:
+        facts.append(("", "the complement of the file's graph, whose cliques are wanted"))
     if entry.value is not None:
         kind = "optimum" if entry.optimal else "best known"
         facts += [(kind, f"{entry.value:,}"), ("according to", entry.value_source or "")]
@@ -67,10 +76,10 @@ def show(name: str, as_json: bool) -> None:
 @datasets.command()
 @click.argument("names", metavar="NAME...", nargs=-1, required=True)
 def fetch(names: tuple[str, ...]) -> None:
-    """Download graphs into the cache, check them, and print their paths."""
+    """Download graphs or suites into the cache, check them, and print their paths."""
     from mwis.datasets.download import fetch
 
-    for entry in [find(name) for name in names]:
+    for entry in find_all(names):
         click.echo(fetch(entry))
 
 

@@ -11,6 +11,7 @@ from mwis.comm.communicator import SingleRank
 from mwis.datasets.catalogue import Entry
 from mwis.errors import InputError
 from mwis.reading.door import load
+from mwis.reading.options import InputOptions
 
 TIMEOUT_SECONDS = 30
 
@@ -29,7 +30,7 @@ def fetch(entry: Entry) -> Path:
                 pooch.retrieve(entry.url, entry.sha256, entry.path.name, folder, None, downloader)
             )
             if entry.sha256 is None:
-                graph = load(file, SingleRank()).graph
+                graph = load(file, SingleRank(), InputOptions(complement=entry.complement)).graph
                 require_size(entry, graph.n, graph.m)
             file.replace(entry.path)
     except (OSError, ValueError) as error:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
-from mwis.datasets.catalogue import Entry, entries
+from mwis.datasets.catalogue import Entry, entries, may_hold
 from mwis.datasets.generators.spec import is_per_rank
 from mwis.datasets.sources import entry_named, names_generator, open_graph
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class KnownValue:
     name: str
-    value: int
+    value: int | float
     optimal: bool
     source: str
 
@@ -28,6 +28,8 @@ def best_known(instance: Instance, argument: str = "") -> KnownValue | None:
 
     An entry with no fingerprint is recognised only if `argument` is its name.
     """
+    if not may_hold(instance.graph.n) and entry_named(argument) is None:
+        return None
     for entry in entries().values():
         if entry.value is not None and matches(entry, instance, argument):
             return KnownValue(entry.name, entry.value, entry.optimal, entry.value_source or "")
@@ -36,15 +38,15 @@ def best_known(instance: Instance, argument: str = "") -> KnownValue | None:
 
 def matches(entry: Entry, instance: Instance, argument: str) -> bool:
     graph = instance.graph
-    if (entry.n, entry.m) != (graph.n, graph.m) or instance.scale.unit != 1:
+    if entry.n != graph.n or entry.m != instance.m:
         return False
     if entry.fingerprint is None:
         unit_weights = not graph.comm.any(bool((graph.owned_weights != 1).any()))
-        return unit_weights and entry_named(argument) == entry
+        return unit_weights and instance.scale.unit == 1 and entry_named(argument) == entry
 
-    from mwis.problem.fingerprint import fingerprint
+    from mwis.datasets.identity import identity_of
 
-    return fingerprint(graph) == entry.fingerprint
+    return identity_of(instance) == entry.fingerprint
 
 
 def open_with_facts(

@@ -6,13 +6,14 @@ Importing this module loads nothing heavy.
 from __future__ import annotations
 
 from dataclasses import replace
-from os.path import lexists
+from os.path import isdir, lexists
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mwis.datasets.catalogue import Entry, entries, suggestion
+from mwis.datasets.catalogue import Entry, entries, suggestion, suites
 from mwis.datasets.generators.spec import is_spec, parse
 from mwis.errors import InputError
-from mwis.reading.options import DEFAULTS, InputOptions
+from mwis.reading.options import DEFAULTS, VR_GRAPH, InputOptions
 from mwis.system.files import STANDARD_STREAM
 
 if TYPE_CHECKING:
@@ -21,7 +22,22 @@ if TYPE_CHECKING:
 
 
 def entry_named(argument: str) -> Entry | None:
-    return None if lexists(argument) else entries().get(argument)
+    return entries().get(argument) if may_be_name(argument) else None
+
+
+def may_be_name(argument: str) -> bool:
+    """A file comes first, but a folder only if it holds a graph: it may be one of results."""
+    if argument in ("", STANDARD_STREAM) or is_spec(argument):
+        return False
+    if isdir(argument):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+        return not any(Path(argument).glob(f"{VR_GRAPH}*"))
+    return not lexists(argument)
+
+
+def graphs_in(argument: str) -> tuple[str, ...]:
+    """A suite's members, or the argument itself."""
+    suite = suites().get(argument) if may_be_name(argument) else None
+    return suite.graphs if suite else (argument,)
 
 
 def names_generator(argument: str) -> bool:
@@ -65,5 +81,10 @@ def open_graph(
                 from mwis.datasets.download import fetch
 
                 fetch(entry)
-        return load(entry.path, comm, replace(options, format=None))
+        complement = options.complement or entry.complement
+        instance = load(entry.path, comm, replace(options, format=None, complement=complement))
+        if options.complement and entry.complement:
+            note = f"{argument} poses a clique problem, so it is complemented once in any case"
+            return replace(instance, warnings=(*instance.warnings, note))
+        return instance
     return load(argument, comm, options)

@@ -18,9 +18,12 @@ from mwis.compare.batch import Batch, Finished, Loaded, Started
 from mwis.compare.plan import Job
 from mwis.compare.provenance import machines_of
 from mwis.compare.results import Row
+from mwis.datasets.identity import identity_of
 from mwis.errors import InputError, InvalidSet
+from mwis.graph.implied import stated_of, with_edges
+from mwis.graph.partitioned import Graph
+from mwis.graph.sharing import Sharing
 from mwis.jit.cache import announce_compiling
-from mwis.problem.fingerprint import fingerprint
 from mwis.problem.instance import Instance
 from mwis.reading.options import InputOptions
 from mwis.running.registry import find
@@ -38,21 +41,22 @@ def work(batch: Batch, rank: Rank) -> None:
     graph = instance.graph
     facts |= {
         "n": graph.n,
-        "m": graph.m,
+        "m": instance.m,
         "load_peak_memory_bytes": rank.comm.max(peak_memory()),
-        "fingerprint": fingerprint(graph) + unit_suffix(instance),
+        "fingerprint": identity_of(instance),
+        "read_as": instance.read_as,
         "graph_warnings": list(instance.warnings),
         "machine": machines_of(rank.comm),
     }
     rank.progress(Loaded("loaded", facts=facts))
     if batch.may_restart and rank.comm.any(has_compiled()):
         return  # the compiler's memory would count against every run
-    graph_bytes = graph.offsets.nbytes + graph.neighbours.nbytes + graph.weights.nbytes
     for job in batch.jobs:
         algorithm = algorithm_of(job, batch.scratch)
         prepare(algorithm, job.solver_options(), rank.comm.rank)
+        vars(graph).pop("expanded", None)  # each run that needs edges pays for their memory
         forget_peak_memory()
-        idle = psutil.Process().memory_info().rss - graph_bytes
+        idle = psutil.Process().memory_info().rss - bytes_of(graph)
         rank.comm.barrier()
         rank.progress(Started("started"))
         # Unhandled, the alarm ends the process even while a solver holds the interpreter's lock.
@@ -71,8 +75,13 @@ def has_compiled() -> bool:
     return announce_compiling.cache_info().misses > 0
 
 
-def unit_suffix(instance: Instance) -> str:
-    return "" if instance.scale.unit == 1 else f"*{instance.scale.unit}"
+def bytes_of(graph: Graph) -> int:
+    """Of the input as it was stated."""
+    stated = stated_of(graph)
+    arrays = [stated.offsets, stated.neighbours, stated.weights]
+    if isinstance(graph, Sharing):
+        arrays += [graph.sets.offsets, graph.sets.resources]
+    return sum(array.nbytes for array in arrays)
 
 
 def algorithm_of(job: Job, scratch: Path) -> Algorithm:
@@ -95,7 +104,7 @@ def claimed(job: Job, instance: Instance, scratch: Path) -> Row:
     """The outcome of a command that states a weight and shows no set."""
     if instance.graph.owned_weights.min(initial=0) < 0:
         raise InputError("a METIS file cannot hold negative weights")
-    figures = command.execute(job, scratch, instance.graph)
+    figures = command.execute(job, scratch, with_edges(instance.graph))
     if "weight" not in figures:
         raise InvalidSet(f'{job.algorithm} has no {{solution}} and printed no JSON with "weight"')
     weight = instance.in_units(int(figures.pop("weight")))

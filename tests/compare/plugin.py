@@ -14,6 +14,10 @@ def first_vertex(graph, options):
     return Solution(np.arange(graph.owned) + graph.first == 0)
 
 
+def first_item(sets, options):
+    return Solution(np.arange(sets.n) == 0)
+
+
 def everything(graph, options):
     return Solution(np.ones(graph.owned, bool))
 
@@ -34,4 +38,4 @@ def hungry(graph, options):
 ALGORITHMS = [
     Algorithm(function.__name__, "", f"{__name__}:{function.__name__}", distributed=True)
     for function in (first_vertex, everything, dies, hangs, hungry)
-]
+] + [Algorithm("first_item", "", f"{__name__}:dies", on_sets=f"{__name__}:first_item")]

@@ -80,6 +80,23 @@ def test_a_comparison_records_every_run_and_reports(tmp_path):
     assert "gnm:N=200 × 2" in (tmp_path / "mwis-results/report.html").read_text()
 
 
+def test_sets_are_compared_as_they_are(tmp_path, plugin):
+    (tmp_path / "wide.sets").write_text("5 shared\n" * 100_000)
+    arguments = ["wide.sets", "--format=sets", "--algos=first_item", "--seeds=1"]
+    done = invoke("compare", *arguments)
+    assert "100,000 vertices, best found 5; read as" in done.stdout, done.stderr
+    (row,) = rows_in(tmp_path)
+    assert row["m"] is None and row["maximal"] and row["peak_memory_bytes"] < 2**30
+
+
+def test_chosen_columns_identify_a_graph_when_it_is_resumed(tmp_path):
+    (tmp_path / "t.csv").write_text("id,a,b\n1,x,y\n2,y,z\n")
+    arguments = ["compare", "t.csv", "--columns=a,b", "--algos=greedy", "--seeds=1"]
+    assert "columns=a,b" in invoke(*arguments).stdout
+    (tmp_path / "t.csv").write_text("id,a,b\n1,x,y\n2,y,w\n3,w,x\n")
+    assert "no longer the graph" in invoke(*arguments).stderr
+
+
 def test_failures_become_rows_and_the_rest_go_on(tmp_path, plugin):
     names = "everything,dies,hangs,hungry,first_vertex"
     done = invoke(

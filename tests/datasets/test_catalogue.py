@@ -1,5 +1,8 @@
+import csv
 import gzip
 import hashlib
+import lzma
+import sys
 import threading
 from dataclasses import replace
 from functools import partial
@@ -10,15 +13,19 @@ import igraph
 import numpy as np
 import pytest
 
+from mwis.comm.communicator import SingleRank
 from mwis.comm.simulated import simulate
-from mwis.datasets.catalogue import BUNDLED, Entry, entries
+from mwis.datasets.catalogue import BUNDLED, Entry, entries, may_hold, suites
 from mwis.datasets.cities import CityMap
 from mwis.datasets.definitions import DEFINITIONS
+from mwis.datasets.identity import identity_of
 from mwis.datasets.known import best_known
-from mwis.datasets.sources import open_graph
+from mwis.datasets.sources import graphs_in, open_graph
 from mwis.problem.fingerprint import fingerprint
+from mwis.reading.door import take_in
 from mwis.reading.options import InputOptions
 from tests.cli.invoke import invoke
+from tests.cli.processes import call
 from tests.support import real_data, sample_of
 
 TRIANGLE_WITH_TAIL = gzip.compress(b"# from to\n0 1\n1 2\n2 0\n2 7\n", mtime=0)
@@ -42,8 +49,64 @@ def test_the_catalogue_is_complete_and_the_bundle_small():
     assert sum(path.stat().st_size for path in BUNDLED.iterdir()) < 3e6
     assert len({entry.path for entry in entries().values()}) == len(entries())
     for entry in entries().values():
+        assert may_hold(entry.n)
         assert entry.credit and (entry.value is None or entry.value_source)
         assert entry.sha256 is None or (len(entry.sha256) == 64 and entry.sha256_source)
+
+
+def test_a_run_on_an_unknown_graph_does_not_parse_the_catalogue(file):
+    program = (
+        "import sys; from mwis.cli.main import execute; from mwis.datasets.catalogue import tables;"
+        "print(execute(['run', sys.argv[1], '--algo=greedy']), tables.cache_info().misses)"
+    )
+    assert call(sys.executable, "-c", program, file("1 2\n2 3\n")).stdout.endswith("0 0\n")
+
+
+def test_suites_stand_for_their_graphs_unless_a_graph_has_the_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("mwis.compare.publishing.PLOTS", {})
+    assert all(suite.graphs and name not in entries() for name, suite in suites().items())
+    assert set(suites()["bundled"].graphs) == set(DEFINITIONS)
+    (tmp_path / "planted").mkdir()
+    done = invoke("compare", "planted", "--algos=greedy", "--seeds=1", "--out=planted")
+    assert done.status == 0 and "planted-30-15" in done.stdout and "planted-weighted" in done.stdout
+    assert "is a suite" in invoke("run", "codes").stderr
+    assert len(invoke("datasets", "list", "auctions", "--json").json["datasets"]) == 7
+    (tmp_path / "codes").touch()
+    assert graphs_in("codes") == ("codes",)
+
+
+def test_the_applications_are_the_published_files_with_their_values(tmp_path, monkeypatch):
+    monkeypatch.setattr("mwis.datasets.catalogue.download_folder", lambda: tmp_path)
+    table = real_data("applications/targets.tsv")
+    with table.open() as lines:
+        targets = {
+            "/".join([row["repository"], row["commit"], row["path"]]): row
+            for row in csv.DictReader(lines, delimiter="\t")
+        }
+    for name in suites()["applications"].graphs:
+        entry = entries()[name]
+        target = targets[entry.url.split("/", 3)[3]]
+        data = (table.parent / target["file"]).read_bytes()
+        data = lzma.decompress(data) if target["file"].endswith(".xz") else data
+        assert (hashlib.sha256(data).hexdigest(), len(data)) == (entry.sha256, entry.bytes)
+        entry.path.write_bytes(data)
+        assert best_known(open_graph(name)).value == float(target["best"])
+
+
+def test_a_clique_instance_is_complemented_once(served):
+    entries()["sample"] = replace(served, complement=True, m=2)
+    for asked in (False, True):
+        instance = open_graph("sample", options=InputOptions(complement=asked))
+        assert instance.m == 2 and any("clique" in note for note in instance.warnings) == asked
+
+
+def test_rounded_weights_keep_the_identity_that_stored_results_have():
+    weights = np.random.default_rng(0).random(3000) ** 40
+    pairs = np.arange(3000).reshape(-1, 2)
+    instance, _ = take_in(pairs, weights, SingleRank(), InputOptions())
+    assert instance.scale.unit < 1e-15
+    assert identity_of(instance) == "75b8e61bc19ec17c*1/200000000000000"
 
 
 def test_a_published_optimum_agrees_with_an_independent_solver():
