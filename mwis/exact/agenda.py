@@ -14,10 +14,10 @@ import numpy as np
 
 from mwis.arrays import NONE, AnyArray, BoolArray
 from mwis.exact.branching import abandon, advance_search, push_frame, raise_best
-from mwis.exact.relaxation import shift_for
 from mwis.exact.state import Search
 from mwis.exact.undoable import between, flag_changed
 from mwis.jit import Status, Struct, entry, kernel
+from mwis.relaxation.prices import shift_for
 
 # A component is solved once `best` meets `upper`. `step` is zero until the first attempt fails;
 # `cost` is the work of the last attempt that lowered the bound.

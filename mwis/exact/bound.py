@@ -12,12 +12,13 @@ import numpy as np
 
 from mwis.arrays import BoolArray, Int64Array
 from mwis.exact.clusters import solve_clusters
-from mwis.exact.relaxation import COOLING, HOT, PRECISION, Relaxation, advance_stage
+from mwis.exact.separation import Stage, advance_stage
 from mwis.exact.undoable import UndoableGraph
 from mwis.exact.weight_split import Shares, compact_owners, lists_with_ghosts
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import redistribute
 from mwis.jit import SLICE, Status
+from mwis.relaxation.prices import COOLING, HOT, PRECISION, as_units, as_weight
 
 STEP = 8 * SLICE
 # Temperatures, as fractions of the mean weight: where later passes start, and the first ends.
@@ -37,8 +38,7 @@ class CliqueBound:
         self._graph = graph
         self.value = graph.comm.sum(int(graph.owned_weights.sum()))
         self.shift = shift = PRECISION - self.value.bit_length()  # a unit is 2^-shift
-        weights = graph.owned_weights
-        self._units = weights << shift if shift >= 0 else -(-weights >> -shift)
+        self._units = as_units(graph.owned_weights, shift)
         self._shares = Shares(graph, self._units)
         self._counted = np.ones(len(graph.weights), np.bool_)
         # The best certificate's term for each local id, and those of the one being worked on.
@@ -68,40 +68,40 @@ class CliqueBound:
         return self._route.back(self._shares.totals(self._portions))
 
     def in_weight(self, units: int) -> int:
-        return units >> self.shift if self.shift >= 0 else units << -self.shift
+        return as_weight(units, self.shift)
 
     def _passes(self) -> Iterator[None]:
         graph, shares = self._graph, self._shares
         lists = lists_with_ghosts(graph)
         yield
         local = UndoableGraph.of(*lists, shares.for_equal_excess(np.zeros_like(self._portions)))
-        lp = Relaxation.of(local, int(local.vertex["degree"].max(initial=0)) + 1)
-        lp.high, lp.seed_end = len(graph.weights), graph.owned
+        stage = Stage.of(local, int(local.vertex["degree"].max(initial=0)) + 1)
+        stage.high, stage.seed_end = len(graph.weights), graph.owned
         units = self._units.astype(np.float64)
         total, squares = graph.comm.allreduce(np.array([units.sum(), units @ units])).tolist()
         mean, temperature = max(total, 1) / max(graph.n, 1), HOT * max(squares, 1) / max(total, 1)
         for number in count():
             growth = 1 << min(number, LAST_GROWING_PASS)
-            lp.sweeps = FIRST_SWEEPS * growth
+            stage.sweeps = FIRST_SWEEPS * growth
             while True:
-                lp.temperature = temperature
-                yield from self._stage(lp)
+                stage.lp.temperature = temperature
+                yield from self._stage(stage)
                 temperature *= COOLING
                 if temperature <= COLD * mean / growth**0.5:
                     break
             size = FIRST_CLUSTER_SIZE * growth
-            yield from self._together(solve_clusters(lp, self._draft, size, STEP))
+            yield from self._together(solve_clusters(stage, self._draft, size, STEP))
             self.update()
             temperature = REHEATED * mean
 
-    def _stage(self, lp: Relaxation) -> Iterator[None]:
-        weights = lp.graph.vertex["weight"]
+    def _stage(self, stage: Stage) -> Iterator[None]:
+        weights = stage.graph.vertex["weight"]
         if self._graph.comm.size > 1:
-            weights[:] = self._shares.for_equal_excess(lp.covers)
+            weights[:] = self._shares.for_equal_excess(stage.lp.covers)
         weights *= self._counted
-        yield from self._together(run_stage(lp))
+        yield from self._together(run_stage(stage))
         # Only now have all ranks certified the same shares.
-        self._draft = lp.portions.copy()
+        self._draft = stage.lp.portions.copy()
         self.update()
 
     def _together(self, local_steps: Iterator[bool]) -> Iterator[None]:
@@ -110,11 +110,11 @@ class CliqueBound:
         yield
 
 
-def run_stage(lp: Relaxation) -> Iterator[bool]:
-    deadline = lp.graph.work + STEP
-    while (status := advance_stage(lp, deadline)) != Status.DONE:
+def run_stage(stage: Stage) -> Iterator[bool]:
+    deadline = stage.graph.work + STEP
+    while (status := advance_stage(stage, deadline)) != Status.DONE:
         if status == Status.NEEDS_ROOM:
-            lp.make_room()
+            stage.make_room()
         else:
             yield True
-            deadline = lp.graph.work + STEP
+            deadline = stage.graph.work + STEP

@@ -10,19 +10,13 @@ the bitset search instead.
 from mwis.arrays import NONE
 from mwis.exact.bitset import advance_bitset, forbid, pose, start_bitset
 from mwis.exact.pivots import choose_pivot, suits_bitsets
-from mwis.exact.relaxation import (
-    COOLING,
-    HOT,
-    PRICE_LIMIT,
-    advance_stage,
-    inherit_cliques,
-    to_weight,
-)
 from mwis.exact.rules import confine, include, lift, reduce_next
+from mwis.exact.separation import advance_stage, inherit_cliques
 from mwis.exact.splitting import split
 from mwis.exact.state import Phase, Search, can_step
 from mwis.exact.undoable import around, between, remove, undo
 from mwis.jit import Status, kernel, span
+from mwis.relaxation.prices import COOLING, HOT, PRICE_LIMIT, to_weight
 
 # Temperatures, as fractions of the mean weight. A relaxation always cools down to the first, and
 # further while this many stages like the last would prune the branch.
@@ -71,9 +65,9 @@ def enter_branch(search: Search) -> None:
     frame.branches_left -= 1
     frame.phase = Phase.REDUCE
     rules.offset = 0
-    lp.low, lp.high, lp.seed_end = frame.low, frame.high, frame.high
+    search.stage.low, search.stage.high, search.stage.seed_end = frame.low, frame.high, frame.high
     lp.first = lp.end
-    lp.progress = search.relaxed_count = 0
+    search.stage.progress = search.relaxed_count = 0
     if frame.branches_left > 0:
         size = confine(rules, frame.pivot)
         for v in span(rules.confining, 0, size):
@@ -105,7 +99,9 @@ def after_reducing(search: Search) -> None:
     if search.relaxed_count == 0:
         lp.temperature = HOT * squares / total * 2.0**lp.shift
         if search.depth > 0:
-            inherit_cliques(lp, search.frames[search.depth - 1].first_clique, frame.first_clique)
+            inherit_cliques(
+                search.stage, search.frames[search.depth - 1].first_clique, frame.first_clique
+            )
             lp.temperature = WARM * search.mean_weight
     search.relaxed_count = count
 
@@ -224,7 +220,7 @@ def advance_search(search: Search, deadline: int) -> Status:
             if not reduce_next(search.rules):
                 after_reducing(search)
         elif frame.phase == Phase.RELAX:
-            status = advance_stage(search.lp, deadline)
+            status = advance_stage(search.stage, deadline)
             if status != Status.DONE:
                 return status
             after_stage(search)

@@ -11,10 +11,11 @@ import numpy as np
 
 from mwis.arrays import NONE, Int32Array, Int64Array
 from mwis.exact.batch import Batch
-from mwis.exact.relaxation import Relaxation, members_of
+from mwis.exact.separation import Stage
 from mwis.exact.undoable import UndoableGraph, around
 from mwis.graph.build import prefix_sums, sums_by
 from mwis.jit import entry
+from mwis.relaxation.prices import members_of
 
 # Clusters are solved in groups of about this many clique members, to bound time and memory.
 GROUP = 1 << 15
@@ -25,10 +26,10 @@ SOLVING_EFFORT = 1 << 8
 
 @entry
 def grow_regions(
-    lp: Relaxation, size: int, queue: Int32Array, regions: Int64Array, clusters: Int64Array
+    stage: Stage, size: int, queue: Int32Array, regions: Int64Array, clusters: Int64Array
 ) -> None:
     """Cut the graph into balls of `size` vertices, and give each clique its members' first."""
-    graph = lp.graph
+    graph, lp = stage.graph, stage.lp
     for seed in range(len(regions)):
         if regions[seed] != NONE:
             continue
@@ -71,11 +72,11 @@ def join_copies(
             offsets[copy + 1] = end
 
 
-def solve_clusters(lp: Relaxation, portions: Int64Array, size: int, budget: int) -> Iterator[bool]:
+def solve_clusters(stage: Stage, portions: Int64Array, size: int, budget: int) -> Iterator[bool]:
     """Lower a copy of the certificate's portions, yielding after each budget of work."""
-    n = len(portions)
+    lp, n = stage.lp, len(portions)
     clusters = np.empty(lp.end, np.int64)
-    grow_regions(lp, size, np.empty(size, np.int32), np.full(n, NONE), clusters)
+    grow_regions(stage, size, np.empty(size, np.int32), np.full(n, NONE), clusters)
     yield True
     priced = np.flatnonzero(lp.cliques["certified"][: lp.end])
     order = np.sort(clusters[priced] << 32 | priced)
@@ -85,26 +86,29 @@ def solve_clusters(lp: Relaxation, portions: Int64Array, size: int, budget: int)
     while first < len(cliques):
         last = np.searchsorted(members_before[:-1], members_before[first] + GROUP) - 1
         end = int(np.searchsorted(clusters, clusters[last], side="right"))
-        yield from solve_group(lp, portions, cliques[first:end], clusters[first:end], size, budget)
+        yield from solve_group(
+            stage, portions, cliques[first:end], clusters[first:end], size, budget
+        )
         first = end
 
 
 def solve_group(
-    lp: Relaxation,
+    stage: Stage,
     portions: Int64Array,
     cliques: Int64Array,
     clusters: Int64Array,
     size: int,
     budget: int,
 ) -> Iterator[bool]:
-    originals, homes, weights = copies_of_members(lp, lp.cliques[cliques], clusters)
-    arcs = int(lp.graph.vertex["degree"][originals].sum())
+    lp = stage.lp
+    originals, homes, weights = copies_of_members(stage, lp.cliques[cliques], clusters)
+    arcs = int(stage.graph.vertex["degree"][originals].sum())
     if arcs > BUILDING_EFFORT * GROUP:
         return
     names, firsts = np.unique(homes, return_index=True)
     offsets, neighbours = np.zeros(len(originals) + 1, np.int64), np.empty(arcs, np.int32)
     starts, copy_of = np.append(firsts, len(originals)), np.empty(len(portions), np.int32)
-    join_copies(lp.graph, originals, starts, copy_of, offsets, neighbours)
+    join_copies(stage.graph, originals, starts, copy_of, offsets, neighbours)
     batch = Batch(offsets, neighbours[: offsets[-1]], weights)
     yield True
     for _ in range(SOLVING_EFFORT * size * len(originals) // budget + 1):
@@ -118,10 +122,10 @@ def solve_group(
 
 
 def copies_of_members(
-    lp: Relaxation, cliques: np.ndarray, clusters: Int64Array
+    stage: Stage, cliques: np.ndarray, clusters: Int64Array
 ) -> tuple[Int64Array, Int64Array, Int64Array]:
     """A copy of each vertex for each cluster that has it: the vertex, the cluster, the weight."""
-    sizes = cliques["size"]
+    lp, sizes = stage.lp, cliques["size"]
     before = prefix_sums(sizes)
     members = lp.members[np.repeat(cliques["start"] - before[:-1], sizes) + np.arange(before[-1])]
     keys, copies = np.unique(np.repeat(clusters, sizes) << 32 | members, return_inverse=True)
@@ -130,7 +134,7 @@ def copies_of_members(
 
     # Where the prices cover more than the weight, the copies give up the surplus in proportion.
     # The margin is far above the rounding error, so together they never give up more.
-    weights, excess = lp.graph.vertex["weight"][originals], lp.excess[originals]
+    weights, excess = stage.graph.vertex["weight"][originals], lp.excess[originals]
     relief = np.maximum(-excess, 0) * (covers / (weights - excess)) * (1 - 1e-12)
     trimmed = np.minimum(covers - relief.astype(np.int64), weights)
     return originals, keys >> 32, np.maximum(trimmed, 1)

@@ -1,9 +1,9 @@
 """Splitting what a branch has left into parts, its connected components, each with a bound."""
 
-from mwis.exact.relaxation import to_weight
 from mwis.exact.state import Phase, Search
 from mwis.exact.undoable import around, between
 from mwis.jit import kernel, span
+from mwis.relaxation.prices import to_weight
 
 
 @kernel

@@ -7,10 +7,11 @@ import numpy as np
 
 from mwis.arrays import NONE, AnyArray, Int32Array
 from mwis.exact.bitset import LARGEST_BITSET, BitsetSearch
-from mwis.exact.relaxation import Relaxation, has_room
 from mwis.exact.rules import Rules
+from mwis.exact.separation import Stage
 from mwis.exact.undoable import UndoableGraph, with_room
 from mwis.jit import Struct, kernel
+from mwis.relaxation.prices import Relaxation, has_room
 
 # Parts of up to this many vertices go to the bitset search.
 SMALL = 64
@@ -54,7 +55,8 @@ PART = np.dtype([(name, np.int64) for name in ("low", "high", "bound")])
 class Search(Struct):
     graph: UndoableGraph
     rules: Rules
-    lp: Relaxation
+    stage: Stage
+    lp: Relaxation  # the stage's
     bitset: BitsetSearch
     places: Int32Array  # each vertex's number in the bitset search
     frames: Annotated[AnyArray, FRAME]
@@ -76,10 +78,12 @@ class Search(Struct):
     @classmethod
     def of(cls, graph: UndoableGraph, largest: int) -> Self:
         """For components of up to `largest` vertices."""
+        stage = Stage.of(graph, largest)
         return cls(
             graph=graph,
             rules=Rules.of(graph, largest),
-            lp=Relaxation.of(graph, largest),
+            stage=stage,
+            lp=stage.lp,
             bitset=BitsetSearch.of(min(largest, LARGEST_BITSET)),
             places=np.empty(len(graph.vertex), np.int32),
             frames=np.zeros(largest + 2, FRAME),
@@ -94,7 +98,7 @@ class Search(Struct):
         graph.pool = with_room(graph.pool, graph.pool_end, wanted)
         graph.trail = with_room(graph.trail, graph.trail_end, wanted)
         self.saved = with_room(self.saved, self.saved_end, self.size)
-        self.lp.make_room()
+        self.stage.make_room()
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Prices on cliques: upper bounds, and a guide for search."""
