@@ -66,8 +66,9 @@ def show(name: str, as_json: bool) -> None:
     facts += [("credit", entry.credit), ("file", f"{entry.path} ({entry.state})")]
     if entry.url is not None:
         facts.append(("address", entry.url + (f" ({entry.bytes:,} bytes)" if entry.bytes else "")))
-        if entry.sha256:
-            facts += [("SHA-256", entry.sha256), ("", entry.sha256_source or "")]
+        if checksum := entry.sha256 or entry.unpacked_sha256:
+            label = "SHA-256" if entry.sha256 else "SHA-256, unpacked"
+            facts += [(label, checksum), ("", entry.sha256_source or "")]
         else:
             facts.append(("check", "n and m; no checksum is known"))
     print_facts(f"{entry.name}: {entry.summary}", facts)

@@ -34,6 +34,7 @@ class Entry:
     optimal: bool = False
     value_source: str | None = None
     complement: bool = False  # the file poses a clique problem; n and m are those of its complement
+    unpacked_sha256: str | None = None  # of a .gz or .bz2 whose own checksum is not known
 
     @property
     def path(self) -> Path:

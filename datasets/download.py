@@ -1,7 +1,11 @@
 """Fetching a catalogue graph into the user's cache."""
 
+import bz2
+import gzip
+import hashlib
 import logging
 import sys
+import zlib
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -29,13 +33,22 @@ def fetch(entry: Entry) -> Path:
             file = Path(
                 pooch.retrieve(entry.url, entry.sha256, entry.path.name, folder, None, downloader)
             )
-            if entry.sha256 is None:
+            if entry.unpacked_sha256:
+                require_content(entry, file)
+            elif entry.sha256 is None:
                 graph = load(file, SingleRank(), InputOptions(complement=entry.complement)).graph
                 require_size(entry, graph.n, graph.m)
             file.replace(entry.path)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, EOFError, zlib.error) as error:
         raise InputError(f"{entry.name} could not be fetched from {entry.url}: {error}") from None
     return entry.path
+
+
+def require_content(entry: Entry, file: Path) -> None:
+    with (bz2.BZ2File if file.suffix == ".bz2" else gzip.GzipFile)(file) as stream:
+        found = hashlib.file_digest(stream, "sha256").hexdigest()
+    if found != entry.unpacked_sha256:
+        raise InputError(f"the SHA-256 of its content, {found}, does not match the catalogue's")
 
 
 def require_size(entry: Entry, n: int, m: int) -> None:

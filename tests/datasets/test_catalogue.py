@@ -1,3 +1,4 @@
+import bz2
 import csv
 import gzip
 import hashlib
@@ -89,8 +90,10 @@ def test_the_applications_are_the_published_files_with_their_values(tmp_path, mo
         target = targets[entry.url.split("/", 3)[3]]
         data = (table.parent / target["file"]).read_bytes()
         data = lzma.decompress(data) if target["file"].endswith(".xz") else data
-        assert (hashlib.sha256(data).hexdigest(), len(data)) == (entry.sha256, entry.bytes)
-        entry.path.write_bytes(data)
+        assert hashlib.sha256(data).hexdigest() == (entry.sha256 or entry.unpacked_sha256)
+        assert entry.bytes in (None, len(data))
+        pack = {".gz": gzip.compress, ".bz2": bz2.compress}.get(entry.path.suffix)
+        entry.path.write_bytes(pack(data, 1) if pack else data)
         assert best_known(open_graph(name)).value == float(target["best"])
 
 
@@ -163,9 +166,16 @@ def served(tmp_path, monkeypatch):
     server.server_close()
 
 
-@pytest.mark.parametrize("sha256", [None, hashlib.sha256(TRIANGLE_WITH_TAIL).hexdigest()])
-def test_a_download_is_made_once(served, tmp_path, sha256):
-    entries()["sample"] = replace(served, sha256=sha256)
+@pytest.mark.parametrize(
+    "check",
+    [
+        {},
+        {"sha256": hashlib.sha256(TRIANGLE_WITH_TAIL).hexdigest()},
+        {"unpacked_sha256": hashlib.sha256(gzip.decompress(TRIANGLE_WITH_TAIL)).hexdigest()},
+    ],
+)
+def test_a_download_is_made_once(served, tmp_path, check):
+    entries()["sample"] = replace(served, **check)
     assert invoke("datasets", "show", "sample", "--json").json["state"] == "remote"
     values = simulate(2, lambda comm: best_known(open_graph("sample", comm), "sample").value, 0)
     assert values == [2, 2]
@@ -176,7 +186,12 @@ def test_a_download_is_made_once(served, tmp_path, sha256):
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"sha256": "0" * 64}, "does not match"), ({"m": 5}, "catalogue says"), ({}, "404")],
+    [
+        ({"sha256": "0" * 64}, "does not match"),
+        ({"unpacked_sha256": "0" * 64}, "does not match"),
+        ({"m": 5}, "catalogue says"),
+        ({}, "404"),
+    ],
 )
 def test_a_wrong_download_is_refused_and_not_kept(served, tmp_path, change, cause):
     entries()["sample"] = replace(served, **change)
