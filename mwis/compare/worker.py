@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 
 from mwis.algorithm import Algorithm
+from mwis.arrays import AnyArray
 from mwis.comm.job import Rank
 from mwis.compare import command
 from mwis.compare.batch import Batch, Finished, Loaded, Started
@@ -78,7 +79,7 @@ def has_compiled() -> bool:
 def bytes_of(graph: Graph) -> int:
     """Of the input as it was stated."""
     stated = stated_of(graph)
-    arrays = [stated.offsets, stated.neighbours, stated.weights]
+    arrays: list[AnyArray] = [stated.offsets, stated.neighbours, stated.weights]
     if isinstance(graph, Sharing):
         arrays += [graph.sets.offsets, graph.sets.resources]
     return sum(array.nbytes for array in arrays)

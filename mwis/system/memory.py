@@ -1,10 +1,8 @@
 """How much memory this process has used, and may still use."""
 
 import sys
-from pathlib import Path
 
 from mwis.errors import InputError
-from mwis.system.cgroups import memory_limits
 
 # Asking the system takes longer than loading a graph this small.
 ALWAYS_AVAILABLE = 1 << 24
@@ -13,6 +11,8 @@ ALWAYS_AVAILABLE = 1 << 24
 def available_bytes(ranks_here: int = 1) -> int:
     """What this process may still allocate, if that many ranks share the machine."""
     import psutil
+
+    from mwis.system.cgroups import memory_limits
 
     process = psutil.Process().memory_info()
     room = psutil.virtual_memory().available // ranks_here
@@ -44,7 +44,8 @@ def peak_memory() -> int:
     """This process's largest resident size so far, in bytes."""
     if sys.platform == "linux":
         # There getrusage would include the peak of the process that started this one.
-        _, found, rest = Path("/proc/self/status").read_bytes().partition(b"VmHWM:")
+        with open("/proc/self/status", "rb", buffering=0) as status:  # noqa: PTH123 (far quicker)
+            _, found, rest = status.read(1 << 16).partition(b"VmHWM:")
         if found:
             return int(rest.split(maxsplit=1)[0]) * 1024
     if sys.platform == "win32":
