@@ -7,11 +7,13 @@ import click
 from mwis.algorithm import Progress
 from mwis.cli.inputs import input_options
 from mwis.cli.output import warn
+from mwis.cli.paths import inputs_of
 from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.comm.job import Rank
-from mwis.reading.options import OUTPUT_FORMATS, InputOptions
-from mwis.system.files import STANDARD_STREAM, check_writable
+from mwis.reading.options import InputOptions
+from mwis.system.files import STANDARD_STREAM, check_output
 from mwis.system.text import printable, size_of
+from mwis.writing.formats import WRITTEN_FORMATS, output_format
 
 
 @click.command()
@@ -19,7 +21,7 @@ from mwis.system.text import printable, size_of
 @click.argument("target", metavar="OUT")
 @click.option(
     "--to",
-    type=click.Choice(OUTPUT_FORMATS),
+    type=click.Choice(WRITTEN_FORMATS),
     help="The format of OUT.  [default: by the extension, else metis]",
 )
 @ranks_option
@@ -30,31 +32,32 @@ def convert(
     """Write the graph IN as OUT, compressed if that ends in .gz, .bz2, .xz or .zst.
 
     Where ids change, OUT.labels lists the old ones. Weights that the format cannot hold go to
-    OUT.weights.
+    OUT.weights. The formats lp and mps are the clique formulation, for an integer solver.
     """
     job = partial(rewrite, source, input_options, target, to)
     show_written(target, *on_ranks(job, ranks, source))
 
 
-def show_written(target: str, n: int, m: int, notes: list[str]) -> None:
+def show_written(target: str, summary: str, notes: list[str]) -> None:
     for note in notes:
         warn(note)
     if target != STANDARD_STREAM:
-        click.echo(printable(f"{target}: {size_of(n, m)}"))
+        click.echo(printable(f"{target}: {summary}"))
 
 
 def rewrite(
     source: str, options: InputOptions, target: str, format: str | None, rank: Rank
-) -> tuple[int, int, list[str]]:
+) -> tuple[str, list[str]]:
     from mwis.datasets.sources import open_graph
-    from mwis.writing.conversion import output_format, write_graph
+    from mwis.writing.conversion import write_graph
 
-    format = output_format(target, format)
+    format, inputs = output_format(target, format), inputs_of(source, options)
     with rank.comm.agreeing_on_errors():
         if rank.comm.rank == 0:
-            check_writable(target)
+            check_output(target, inputs)
     rank.progress(Progress("loading"))
     instance = open_graph(source, rank.comm, options)
     rank.progress(Progress("writing"))
-    notes = write_graph(instance, target, format)
-    return instance.graph.n, instance.graph.m, [*instance.warnings, *notes]
+    notes = write_graph(instance, target, format, inputs)
+    size = f"{size_of(instance.graph.n, instance.m)}; read as {instance.read_as}"
+    return size, [*instance.warnings, *notes]

@@ -7,7 +7,8 @@ import click
 from mwis.cli.convert import rewrite, show_written
 from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.datasets.generators.spec import FAMILIES, parse
-from mwis.reading.options import OUTPUT_FORMATS, InputOptions
+from mwis.reading.options import InputOptions
+from mwis.writing.formats import WRITTEN_FORMATS
 
 EPILOG = "\b\nFamilies, with their parameters beside n and seed:\n" + "\n".join(
     f"  {name:<10} {family.summary:<42} {' '.join(family.parameters)}".rstrip()
@@ -19,7 +20,7 @@ EPILOG = "\b\nFamilies, with their parameters beside n and seed:\n" + "\n".join(
 @click.argument("spec")
 @click.option("-o", "--output", required=True, metavar="FILE", help="- is standard output.")
 @click.option(
-    "--format", type=click.Choice(OUTPUT_FORMATS), help="[default: by the extension, else metis]"
+    "--format", type=click.Choice(WRITTEN_FORMATS), help="[default: by the extension, else metis]"
 )
 @click.option(
     "--weights",

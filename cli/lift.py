@@ -6,10 +6,10 @@ import click
 
 from mwis.cli import options as shared
 from mwis.cli.output import json_option, print_facts, print_json, warn
-from mwis.cli.paths import check_json_fits, check_output
+from mwis.cli.paths import check_json_fits
 from mwis.cli.summary import number
 from mwis.running.outcomes import SCHEMA
-from mwis.system.files import STANDARD_STREAM
+from mwis.system.files import STANDARD_STREAM, check_output
 from mwis.system.text import counted
 
 

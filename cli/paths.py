@@ -1,19 +1,18 @@
-"""Refusing an output path before any work is done."""
+"""A command's files: which it reads, and which can be a standard stream."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from mwis.errors import InputError
-from mwis.system.files import STANDARD_STREAM, check_writable, is_special
+from mwis.reading.options import VR_CLIQUES, VR_GRAPH, VR_WEIGHTS, InputOptions
+from mwis.reading.text.compression import member, split_compression
+from mwis.system.files import STANDARD_STREAM
 
 
-def check_output(path: str, others: Iterable[str | None]) -> None:
-    """The path must be writable, and none of the command's other files."""
-    check_writable(path)
-    if path == STANDARD_STREAM or is_special(path):
-        return
-    if any(other and Path(other).resolve() == Path(path).resolve() for other in others):
-        raise InputError(f"cannot write {path}: this command needs it as an input or other output")
+def inputs_of(graph: str, options: InputOptions) -> list[str | None]:
+    """The files that loading reads, those of a vehicle-routing instance among them."""
+    folder = Path(graph).parent if split_compression(graph)[0].name == VR_GRAPH else Path(graph)
+    members = (member(folder, name) for name in (VR_GRAPH, VR_WEIGHTS, VR_CLIQUES))
+    return [graph, options.weights, *(str(path) for path in members if path)]
 
 
 def check_json_fits(path: str | None, as_json: bool) -> None:

@@ -10,14 +10,14 @@ from mwis.algorithm import Options, Progress
 from mwis.cli import options as shared
 from mwis.cli.inputs import input_options
 from mwis.cli.output import json_option, print_facts, print_json, print_table, warn
-from mwis.cli.paths import check_output
+from mwis.cli.paths import inputs_of
 from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.cli.summary import number
 from mwis.comm.job import Rank
 from mwis.errors import InputError
 from mwis.reading.options import InputOptions
 from mwis.running.outcomes import SCHEMA
-from mwis.system.files import STANDARD_STREAM
+from mwis.system.files import STANDARD_STREAM, check_output
 from mwis.system.text import size_of
 
 
@@ -73,8 +73,9 @@ class ReduceJob:
     def check_paths(self) -> None:
         if STANDARD_STREAM in (self.output, self.trace):
             raise InputError("the kernel and the trace must go to files, not to standard output")
-        check_output(self.output, (self.graph, self.input_options.weights, self.trace))
-        check_output(self.trace, (self.graph, self.input_options.weights))
+        inputs = inputs_of(self.graph, self.input_options)
+        check_output(self.output, (*inputs, self.trace))
+        check_output(self.trace, inputs)
 
 
 @click.command()

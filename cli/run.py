@@ -12,14 +12,14 @@ from mwis.algorithm import CUT_MODES, RATINGS, SETTINGS, Algorithm, Options, Pro
 from mwis.cli import options as shared
 from mwis.cli.inputs import input_options
 from mwis.cli.output import json_option, print_facts, print_json, warn
-from mwis.cli.paths import check_json_fits, check_one_stream, check_output
+from mwis.cli.paths import check_json_fits, check_one_stream, inputs_of
 from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.cli.summary import Context, context_of, graph_facts, number, quality_facts
 from mwis.comm.job import Rank
 from mwis.reading.options import InputOptions
 from mwis.running.outcomes import Report
 from mwis.running.registry import DEFAULT_ALGORITHM, find
-from mwis.system.files import STANDARD_STREAM
+from mwis.system.files import STANDARD_STREAM, check_output
 from mwis.system.interrupts import INTERRUPTED
 from mwis.system.text import counted, size_of
 
@@ -46,10 +46,8 @@ class RunJob:
 
         with rank.comm.agreeing_on_errors():
             if self.output is not None and rank.comm.rank == 0:
-                check_output(
-                    self.output,
-                    (self.graph, self.input_options.weights, self.include, self.exclude),
-                )
+                inputs = inputs_of(self.graph, self.input_options)
+                check_output(self.output, (*inputs, self.include, self.exclude))
         rank.progress(Progress("loading"))
         instance, seconds = timed(lambda: open_graph(self.graph, rank.comm, self.input_options))
         options = Options(**self.settings, clock=rank.clock, progress=rank.progress)

@@ -6,7 +6,7 @@ The path "-" is standard output. Devices and pipes cannot be replaced, so they a
 import os
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -47,6 +47,22 @@ def check_writable(path: PathName) -> None:
         raise InputError(f"cannot write {path}: its folder does not exist") from None
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def check_output(path: PathName, others: Iterable[str | None]) -> None:
+    """The path must be writable, and by no link one of the command's other files."""
+    check_writable(path)
+    if os.fspath(path) == STANDARD_STREAM or is_special(path):
+        return
+    if any(other and is_same_file(path, other) for other in others):
+        raise InputError(f"cannot write {path}: this command needs it as an input or other output")
+
+
+def is_same_file(path: PathName, other: str) -> bool:
+    with suppress(OSError, ValueError):
+        status = os.fstat(0) if other == STANDARD_STREAM else Path(other).stat()
+        return os.path.samestat(Path(path).stat(), status)
+    return os.path.realpath(path) == os.path.realpath(other)
 
 
 @contextmanager

@@ -14,7 +14,8 @@ from mwis.system.files import PathName
 from mwis.writing.output import write_in_rank_order
 
 BATCH = 1 << 16
-NEEDS_QUOTES = re.compile(r'^$|^[\s"]|\s$|[\r\n]')
+# What a line could not hold, and starts that look like a byte-order mark or like bzip2.
+NEEDS_QUOTES = re.compile(r'^$|^([\s"\ufeff]|BZh)|\s$|[\0-\x08\n-\x1f]')
 
 
 def write_solution(

@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mwis.comm.communicator import SingleRank
 from mwis.errors import InputError
 from mwis.reading.assembly import assemble
 from mwis.reading.door import load
@@ -122,6 +123,19 @@ def test_what_is_written_is_read_back(tmp_path, format, cover):
             assert (read_solution(instance, path, cover=cover) == flags).all()
 
     agreed(program, (1, 3))
+
+
+def test_labels_of_any_characters_survive(tmp_path):
+    pieces = [*'\n\r\t\x0b\x1a\x85\u2028\ufeff\xa0 ",;|#%[]01é', "e\u0301", "name", "true"]
+    pieces += ["BZh91AY&SY", "PK\x03\x04", "s vc 2 1", "\n# ", "1.0"]
+    path, none, rng = tmp_path / "solution", np.empty(0, int), np.random.default_rng(0)
+    for _ in range(300):
+        drawn = ("".join(rng.choice(pieces, rng.integers(0, 4))) for _ in range(7))
+        labels = sorted({"other", *drawn})
+        contents = contents_of_arrays(SingleRank(), len(labels), none, none, labels=labels)
+        instance, flags = assemble(contents, DEFAULTS), rng.random(len(labels)) < 0.5
+        write_solution(instance, flags, path)
+        assert (read_solution(instance, path) == flags).all(), labels
 
 
 def test_the_written_forms(file):

@@ -22,6 +22,7 @@ from mwis.reading.text.source import Source
 BYTES_PER_BYTE = 40
 HEADER_WORD = re.compile(r"(?i)\b(vert|node|label|name|id|solution|set|chosen|selected|vc\b)")
 PACE_HEADER = re.compile(r"s vc \d+ \d+")
+WRITTEN_LABEL = re.compile(r'(?:"((?:[^"]|"")*+)"|([^\r\n]+))\r?(?:\n|\Z)')
 FLAGS = {"0": False, "1": True, "0.0": False, "1.0": True, "false": False, "true": True}
 
 # The line and the cells of each row.
@@ -43,7 +44,10 @@ def read_entries(source: Source, names: Names | None, n: int) -> Entries:
     data = source.read(BYTES_PER_BYTE)
     if names is None and (numbers := plain_numbers(data)) is not None:
         return Entries(numbers, numbers == 1 if numbers.max() <= 1 else None)
-    rows = split_entries(source, source.text_of(data).split("\n"), names)
+    text = source.text_of(data)
+    if names is not None and (written := as_written(text, names, n)) is not None:
+        return written
+    rows = split_entries(source, text.split("\n"), names)
     start = header_rows(rows, names)
     cover = any(PACE_HEADER.fullmatch(" ".join(cells)) for _, cells in rows[:start])
     header = rows[start - 1][1] if start else []
@@ -71,6 +75,20 @@ def plain_numbers(data: bytes) -> Int64Array | None:
     numbers = np.fromstring(data, np.int64, sep="\n")
     # Larger numbers are cut down to the largest.
     return numbers if len(numbers) == lines and numbers.max() < 2**63 - 1 else None
+
+
+def as_written(text: str, names: Names, n: int) -> Entries | None:
+    """The labels of a file that is just as mwis writes it, whatever they look like."""
+    labels, end = [], 0
+    while end < len(text):
+        if (match := WRITTEN_LABEL.match(text, end)) is None:
+            return None
+        labels.append(match[2] or match[1].replace('""', '"'))
+        end = match.end()
+        if not is_name(labels[-1], names):
+            return None
+    may_be_flags = len(labels) == n and all(label.lower() in FLAGS for label in labels)
+    return None if may_be_flags or len(set(labels)) < len(labels) else Entries(labels)
 
 
 def is_name(word: str, names: Names | None) -> bool:
