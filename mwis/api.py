@@ -138,7 +138,7 @@ def solve(
 
     if ranks > 1 and is_path(graph) and (weights is None or is_path(weights)):
         from mwis.comm.launcher import launch
-        from mwis.running.delegation import FileJob
+        from mwis.running.delegation import FileJob, portable
 
         loops = "exclude" if bars_loops else reading.self_loops
         reading = replace(reading, weights=weights and os.fsdecode(weights), self_loops=loops)
@@ -148,7 +148,7 @@ def solve(
         job = FileJob(
             os.fsdecode(graph), reading, described, settings, start, *demanded, cover=cover
         )
-        return delivered(launch(job, ranks, options.progress), told=0)
+        return delivered(launch(portable(job, described), ranks, options.progress), told=0)
 
     (instance, blocks), seconds = timed(lambda: take_in(graph, weights, group, reading))
     if bars_loops:

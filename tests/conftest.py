@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 
 
@@ -11,3 +13,10 @@ def file(tmp_path):
         return str(path)
 
     return make
+
+
+def pytest_sessionstart():
+    """Background jobs ignore Ctrl-C, and nohup a hang-up. Commands would inherit that."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)

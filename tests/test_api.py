@@ -1,11 +1,13 @@
 import copy
 import inspect
 import os
+import pickle
 import signal
 import sys
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
+from fractions import Fraction
 
 import igraph
 import networkx
@@ -172,6 +174,13 @@ def test_lifting_an_optimum_of_the_kernel_gives_an_optimum():
     assert kernels > 0
 
 
+def test_a_reduced_graph_can_be_pickled():
+    graph = networkx.disjoint_union(networkx.petersen_graph(), networkx.path_graph(5))
+    reduced = pickle.loads(pickle.dumps(mwis.reduce(graph, rules="fast")))
+    assert reduced.n == 10
+    assert len(reduced.lift(mwis.solve(reduced.kernel))) == 7
+
+
 def test_reduce_is_a_function_and_a_package():
     import mwis.reductions.reduction as reduction
     from mwis import reduce
@@ -207,6 +216,43 @@ def test_ctrl_c_carries_the_best_set_and_leaves_the_callers_handlers():
         signal.signal(signal.SIGINT, previous)
 
 
+def test_a_callers_own_handler_of_sigterm_stays_in_force():
+    def terminate_itself(graph, options):
+        os.kill(os.getpid(), signal.SIGTERM)
+        return mwis.Solution(graph.weights > 3)
+
+    heard = []
+    previous = signal.signal(signal.SIGTERM, lambda number, frame: heard.append(number))
+    try:
+        assert mwis.solve(EDGES, mwis.Algorithm("own", "", terminate_itself), weights=WEIGHTS).size
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    assert heard == [signal.SIGTERM]
+
+
+@pytest.mark.parametrize("spread", [0, 3, 20])
+@pytest.mark.parametrize("n", [5, 60_000])
+def test_ordinary_floats_can_be_optimal(n, spread):
+    rng = np.random.default_rng(n)
+    weights = rng.random(n) * np.exp(-spread * rng.random(n) ** 0.01) / 3
+    with_last = without_last = Fraction(0)
+    for weight in map(Fraction, weights.tolist()):
+        with_last, without_last = without_last + weight, max(with_last, without_last)
+    optimum = float(max(with_last, without_last))
+    result = mwis.solve(np.column_stack([range(n - 1), range(1, n)]), weights=weights)
+    assert result.optimal and not result.warnings
+    assert optimum * (1 - 1e-12) <= result.weight and optimum <= result.upper_bound
+
+
+def test_warnings_are_raised_once_at_the_callers_line_and_a_cover_holds_loops():
+    with pytest.warns(mwis.InputWarning, match="dropped 1 self-loop") as seen:
+        loaded = mwis.load([(0, 1), (2, 2)], weights=[1, 2, 3])
+        plain, covered = mwis.solve(loaded), mwis.solve(loaded, cover=True)
+    assert [warning.filename for warning in seen] == [__file__]
+    assert (plain.vertices, plain.warnings) == ([1, 2], (str(seen[0].message),))
+    assert (covered.cover, covered.weight, covered.optimal) == ([0, 2], 2, True)
+
+
 def test_threads_can_solve_at_once():
     samples = [random_sample(seed) for seed in range(24)]
     with ThreadPoolExecutor(3) as pool:
@@ -230,3 +276,16 @@ def test_ranks_are_started_for_a_file_from_a_script_without_a_main_guard(edge_fi
     script.write_text(f"import mwis\nprint(mwis.solve({str(edge_file)!r}, 'gs', ranks=2).vertices)")
     done = call(sys.executable, script)
     assert (done.stdout, done.stderr) == ("['a', 'c', 'e']\n", "")
+
+
+def test_a_scripts_own_algorithm_and_sets_reach_the_ranks():
+    program = """
+import mwis
+def heaviest(graph, options):
+    return mwis.Solution(graph.weights == graph.weights.max())
+sets = mwis.from_sets({"x": "a b".split(), "y": ["b"], "z": ["a", "b"], "w": []}, [1, 2.5, 4, 1])
+own = mwis.Algorithm("own", "", heaviest)
+result = mwis.solve(sets, own, ranks=2, exclude=["z"], include=["w"])
+print(result.vertices, result.weight)
+"""
+    assert call(sys.executable, "-c", program).stdout == "['y', 'w'] 3.5\n"

@@ -1,7 +1,10 @@
 """Solving on ranks that a Python caller, itself outside MPI, has us start."""
 
+import pickle
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -10,6 +13,7 @@ from mwis.arrays import AnyArray, BoolArray, Int32Array, Int64Array
 from mwis.comm.communicator import Communicator
 from mwis.comm.job import Listener, Rank
 from mwis.comm.launcher import launch
+from mwis.errors import InputError
 from mwis.graph.build import even_boundaries, from_adjacency, prefix_sums
 from mwis.graph.complement import Complement
 from mwis.graph.implied import stated_of
@@ -23,6 +27,36 @@ from mwis.reading.options import InputOptions
 from mwis.running.demands import Demands, Listed, flags_for
 from mwis.running.outcomes import Report, Result
 from mwis.running.runner import check_initial, run, timed
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class PackedJob(Generic[T]):
+    """A job with the code of the caller's own algorithm, which ranks may be unable to import."""
+
+    packed: bytes
+
+    def __call__(self, rank: Rank) -> T:
+        result: T = pickle.loads(self.packed)(rank)
+        return result
+
+
+def portable(job: Callable[[Rank], T], algorithm: Algorithm) -> Callable[[Rank], T]:
+    if isinstance(algorithm.function, str) and not algorithm.function.startswith("__main__:"):
+        return job
+    import cloudpickle
+
+    try:
+        if isinstance(algorithm.function, str):
+            function = getattr(sys.modules["__main__"], algorithm.function.partition(":")[2])
+            job = replace(job, algorithm=replace(algorithm, function=function))  # type: ignore[type-var]
+        return PackedJob(cloudpickle.dumps(job))
+    except Exception as error:  # whatever the objects that the function refers to raise
+        raise InputError(
+            f"{algorithm.name} cannot be sent to other processes ({error}); "
+            "define it in a module that they can import"
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -123,4 +157,4 @@ def run_on_new_ranks(
             Demands(own(demands.include), own(demands.exclude)),
         )
 
-    return launch(job, ranks, progress, share=block_of)
+    return launch(portable(job, job.algorithm), ranks, progress, share=block_of)

@@ -13,6 +13,7 @@ from mwis.comm.transport import Synchronous
 from mwis.errors import InputError, InvalidSet
 from mwis.problem.instance import Instance
 from mwis.reading.assembly import instance_from_graph
+from mwis.reductions.recipe import recipe_of
 from mwis.running.demands import completed, labels_in
 from mwis.running.kernel_files import reduce_positive
 from mwis.running.outcomes import Result, Weight
@@ -30,12 +31,13 @@ class Reduced:
 
     def __init__(self, instance: Instance, options: Options) -> None:
         self._instance = instance
-        self._positive = instance.graph.owned_weights > 0
-        self._reduction = reduce_positive(instance, options, Synchronous())
-        self.kernel = instance_from_graph(self._reduction.kernel(), first_label=0)
+        reduction = reduce_positive(instance, options, Synchronous())
+        positive = np.flatnonzero(instance.graph.owned_weights > 0)
+        self._recipe = recipe_of(reduction, instance.graph.n, positive)
+        self.kernel = instance_from_graph(reduction.kernel(), first_label=0)
         self.n: int = self.kernel.graph.n
         self.m: int = self.kernel.graph.m
-        self.offset: Weight = instance.in_units(int(self._reduction.size.offset))
+        self.offset: Weight = instance.in_units(int(reduction.size.offset))
         self.unit: Weight = instance.in_units(1)
 
     def __repr__(self) -> str:
@@ -58,9 +60,7 @@ class Reduced:
         if edge := check(self.kernel.graph, flags).conflict:
             ends = self.kernel.conflict_of(edge)
             raise InputError(f"the kernel's set is not independent: it holds {ends}")
-        chosen = np.zeros(graph.owned, np.bool_)
-        chosen[self._positive] = self._reduction.lift(flags)
-        chosen = completed(graph, chosen)
+        chosen = completed(graph, self._recipe.lift(flags)[: graph.n])
         if edge := check(graph, chosen).conflict:
             raise InvalidSet(f"the lifted set holds {self._instance.conflict_of(edge)}")
         return self._instance.labels_of(chosen)

@@ -26,11 +26,6 @@ LAUNCHES = {
 }
 
 
-def heed_ctrl_c():
-    """A shell makes its background jobs ignore SIGINT, and the tests may be one."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
 @pytest.fixture
 def begin(path_graph, tmp_path):
     """Starts a run of one of the faulty algorithms, which are installed as a plug-in."""
@@ -38,12 +33,12 @@ def begin(path_graph, tmp_path):
     (plug_in / "METADATA").write_text("Name: faulty\nVersion: 1\n")
     (plug_in / "entry_points.txt").write_text("[mwis.algorithms]\nf = tests.cli.faulty:ALGORITHMS")
     (tmp_path / "set").write_text("old")
-    env, begun = {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}, []
+    env, begun = {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}", "TMPDIR": tmp_path}, []
 
     def begin_run(launch, algorithm):
         ranks, command = LAUNCHES[launch]
         arguments = [path_graph, "--algo", algorithm, "-o", "set", "--json"]
-        process = start(*command, *arguments, env=env, cwd=tmp_path, preexec_fn=heed_ctrl_c)
+        process = start(*command, *arguments, env=env, cwd=tmp_path)
         begun.append(process)
         wait_until(
             lambda: len([*tmp_path.glob("running-*")]) == ranks or process.poll() is not None
@@ -57,7 +52,10 @@ def begin(path_graph, tmp_path):
 
 @pytest.mark.parametrize(
     ("launch", "number"),
-    [("alone", signal.SIGTERM), ("started", signal.SIGINT), ("joined", signal.SIGINT)],
+    [
+        *(("alone", signal.SIGTERM), ("started", signal.SIGINT), ("joined", signal.SIGINT)),
+        *(("alone", signal.SIGHUP), ("started", signal.SIGHUP)),
+    ],
 )
 def test_an_interrupted_search_writes_its_best_set(begin, tmp_path, launch, number):
     process, family = begin(launch, "search")
@@ -67,6 +65,7 @@ def test_an_interrupted_search_writes_its_best_set(begin, tmp_path, launch, numb
     assert (tmp_path / "set").read_text() == "2\n4\n"
     assert done.status == 130 or launch == "joined"  # mpiexec has its own idea of the status
     wait_until(lambda: all_ended(family), 10)
+    assert not [*tmp_path.glob("mwis-*")]
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])

@@ -64,3 +64,32 @@ def test_labels_stay_text(validate, path_graph):
     path_graph.write_text("source,target\n[bold]a,\x1b[2Jb\n")
     assert "[bold]a" in (printed := validate("[bold]a\n\x1b[2Jb\n", "--format", "csv").stdout)
     assert "\x1b" not in printed
+
+
+def test_a_cover_must_hold_a_vertex_with_a_self_loop(validate, path_graph):
+    path_graph.write_text("p edge 3 2\ne 1 2\ne 3 3\n")
+    assert "3 has a self-loop, and is not in the cover" in validate("2\n", "--cover").stdout
+    assert validate("s vc 3 1\n2\n").status == 1
+    assert validate("2\n", "--cover", "--self-loops", "drop").status == 0
+    assert invoke("run", path_graph, "--cover", "--json").json["cover"]["size"] == 2
+
+
+def test_demands_come_from_files(validate, path_graph, tmp_path):
+    (tmp_path / "in").write_text("1\n")
+    (tmp_path / "out").write_text("4\n")
+    demands = ["--include", tmp_path / "in", "--exclude", tmp_path / "out"]
+    done = validate("2 4", *demands)
+    assert done.status == 1
+    assert "1 is to be included" in done.stdout and "4 is in the set" in done.stdout
+    assert validate("1 3 5", *demands, "--bound", "--json").json["optimal"]
+    assert invoke("run", path_graph, *demands, "--gap", 0, "--json").json["weight"] == 4
+
+
+def test_a_conflict_of_sets_names_the_resource_and_every_summary_the_reading(validate, path_graph):
+    path_graph.write_text("10 mon tue\n7 tue wed\n4 wed\n")
+    done = validate("2 3", "--format", "sets")
+    assert "2 and 3 share wed" in done.stdout
+    line = invoke("info", path_graph, "--format", "sets", "--json").json["read_as"]
+    assert line in done.stdout
+    for command in ("info", "run"):
+        assert line in invoke(command, path_graph, "--format", "sets").stdout
