@@ -11,9 +11,9 @@ LAYOUT := build/layout
 demo: $(INSTALLED)
 	$(BIN)/mwis run world-cities --algo rnpa -n 2
 
-# Two ranks share the first compiling, where two test workers would wait for each other.
+# Ships what has been edited since the install, so that tests run the code that users would.
 test: $(INSTALLED)
-	$(BIN)/mwis warmup -n 2
+	$(BIN)/python -m mwis.jit.building
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: $(INSTALLED) $(LAYOUT)
@@ -31,6 +31,7 @@ $(LAYOUT):
 	cp -Rp mwis $@ && cp -Rp baselines cli datasets $@/mwis
 
 bench: $(INSTALLED)
+	$(BIN)/python -m mwis.jit.building
 	$(BIN)/python -m benchmarks $(ARGS)
 
 install: $(INSTALLED)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -47,15 +48,14 @@ def console(stderr: bool = False) -> Console:
 
 def print_facts(title: str, facts: Iterable[tuple[str, str]]) -> None:
     """A title over a column of names and a column of values."""
-    from rich.table import Table
-
-    table = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
-    table.add_column(style="dim", no_wrap=True)
-    table.add_column(overflow="fold")
+    facts = list(facts)
+    width = max((len(name) for name, _ in facts), default=0)
+    # Without rich, whose import would take a fifth of a small run.
+    plain = "NO_COLOR" in os.environ or os.environ.get("TERM") == "dumb"
+    lines = [click.style(printable(title), bold=True)]
     for name, value in facts:
-        table.add_row(name, printable(value))
-    console().print(printable(title), style="bold")
-    print_table(table)
+        lines.append(f"  {click.style(name.ljust(width), dim=True)}  {printable(value)}".rstrip())
+    click.echo("\n".join(lines), color=False if plain else None)
 
 
 def print_table(table: Table) -> None:

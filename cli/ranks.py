@@ -1,12 +1,9 @@
 """How a command gets its ranks: it starts them, or joins the job of an mpiexec or srun."""
 
-import gc
 import os
 import sys
 import time
 from collections.abc import Callable
-from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TypeVar
 
@@ -52,7 +49,6 @@ def on_ranks(
     Without `ranks` the size of the graph `source` decides, if that is given. A job that
     writes to the terminal itself turns the `live` progress off.
     """
-    job = partial(after_importing_numba, job)
     with live_progress(live) as progress:
         if launched_rank() is not None and launched_size() != 1:
             return join(job, ranks, progress)
@@ -84,16 +80,6 @@ def edges_in(source: str) -> int:
         path = min(filter(Path.is_file, path.glob(f"{VR_GRAPH}*")), default=path)
     _, compression = split_compression(path)
     return path.stat().st_size // (COMPRESSED_BYTES_PER_EDGE if compression else BYTES_PER_EDGE)
-
-
-def after_importing_numba(job: Callable[[Rank], T], rank: Rank) -> T:
-    """Numba's objects last until the exit, so the collector is spared walking them."""
-    if "numba" not in sys.modules:
-        gc.disable()
-        import_module("mwis.jit")
-        gc.freeze()
-        gc.enable()
-    return job(rank)
 
 
 def join(job: Callable[[Rank], T], ranks: int | None, progress: Listener) -> T:

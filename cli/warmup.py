@@ -1,12 +1,7 @@
 """`mwis warmup`: compile the code ahead of the first run."""
 
 import time
-from collections.abc import Iterator
 from functools import partial
-from importlib import import_module
-from importlib.util import find_spec
-from pathlib import Path
-from pkgutil import walk_packages
 
 import click
 
@@ -15,22 +10,13 @@ from mwis.cli.ranks import on_ranks, ranks_option
 from mwis.comm.job import Rank
 from mwis.running.registry import find
 
-READERS = ("mwis.reading", "mwis.writing", "mwis.problem", "mwis.datasets")
-# An editable install hides the mapped packages from a walk of the first.
-EVERYTHING = ("mwis", "mwis.baselines", "mwis.datasets")
-
-
-def modules_with_entries(package: str) -> Iterator[str]:
-    """Found by their text, since importing every module would need every optional dependency."""
-    for module in walk_packages(import_module(package).__path__, f"{package}."):
-        spec = find_spec(module.name)
-        if spec and spec.origin and b"\n@entry\n" in Path(spec.origin).read_bytes():
-            yield module.name
+READERS = ("mwis.reading", "mwis.writing", "mwis.problem", "mwis.datasets", "mwis.graph")
 
 
 def compile_for(names: tuple[str, ...], rank: Rank) -> str:
     """What these algorithms need, or everything. Returns the folder of the compiled code."""
     from mwis.jit import compile_entries
+    from mwis.jit.building import import_entries
     from mwis.jit.cache import cache_folder
     from mwis.running.runner import prepare
 
@@ -39,9 +25,7 @@ def compile_for(names: tuple[str, ...], rank: Rank) -> str:
         for rules in (None, *RULE_SETS):
             prepare(find(name), Options(rules=rules, partition="rpr"), rank.comm.rank)
     rank.progress(Progress("compiling"))
-    for package in READERS if names else EVERYTHING:
-        for module in modules_with_entries(package):
-            import_module(module)
+    import_entries(READERS if names else ("mwis",))
     compile_entries(rank.comm.rank)
     return str(cache_folder())
 

@@ -12,6 +12,7 @@ from mpi4py.util import pkl5
 
 from mwis.arrays import AnyArray, Int64Array
 from mwis.comm.communicator import Communicator, Operation
+from mwis.system.environment import allowed_cores, usable_cores
 
 T = TypeVar("T")
 
@@ -114,9 +115,8 @@ class MpiCommunicator(Communicator):
 
 def has_more_ranks_than_cores(comm: MPI.Intracomm) -> bool:
     """On any machine. Ranks may be bound to cores, so the cores of all on a machine count."""
-    affinity = getattr(os, "sched_getaffinity", lambda _: range(os.cpu_count() or 1))
     machine = comm.Split_type(MPI.COMM_TYPE_SHARED)
-    crowded = machine.size > len(set().union(*machine.allgather(affinity(0))))
+    crowded = machine.size > usable_cores(set().union(*machine.allgather(allowed_cores())))
     machine.Free()
     return any(comm.allgather(crowded))
 

@@ -8,32 +8,10 @@ one pointer to a block of words: one word a scalar or nested struct, address and
 from typing import Any, ClassVar, dataclass_transform, get_type_hints
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import (
-    NativeValue,
-    infer_getattr,
-    lower_getattr_generic,
-    lower_setattr_generic,
-    models,
-    register_model,
-    unbox,
-)
-from numba.np.numpy_support import as_dtype
 
-from mwis.jit.annotations import numba_type
-from mwis.jit.intrinsics import array_at
+from mwis.jit.kinds import ArrayKind, StructKind, address_of, kind_of
 
-WORD = ir.IntType(64)
-
-
-class StructType(types.Type):  # type: ignore[misc]
-    """The numba type of a struct: `fields` maps each name to its first word and its type."""
-
-    def __init__(self, name: str, fields: dict[str, tuple[int, Any]]) -> None:
-        self.fields = fields
-        super().__init__(name)
+VIEWS = {"f": "_floats", "u": "_unsigned"}
 
 
 class Field:
@@ -46,37 +24,41 @@ class Field:
 class ScalarField(Field):
     def __init__(self, name: str, slot: int, kind: Any) -> None:
         super().__init__(name, slot, kind)
-        self.view = {types.float64: "_floats", types.uint64: "_unsigned"}.get(kind, "_words")
+        self.view, self.is_flag = VIEWS.get(kind.kind, "_words"), kind.kind == "b"
+        self.convert = float if kind.kind == "f" else int
 
     def __get__(self, struct: "Struct", owner: type) -> Any:
-        value = getattr(struct, self.view)[self.slot]
-        return bool(value) if self.kind is types.boolean else value
+        value = struct.__dict__[self.view][self.slot]
+        return bool(value) if self.is_flag else value
 
     def __set__(self, struct: "Struct", value: Any) -> None:
-        getattr(struct, self.view)[self.slot] = value if self.kind is types.float64 else int(value)
+        struct.__dict__[self.view][self.slot] = self.convert(value)
 
 
 class ArrayField(Field):
-    def __init__(self, name: str, slot: int, kind: Any) -> None:
-        super().__init__(name, slot, kind)
-        self.dtype = as_dtype(kind.dtype)
-
     def __set__(self, struct: "Struct", array: Any) -> None:
-        if array.dtype != self.dtype or array.ndim != self.kind.ndim:
+        dtype, ndim, _ = self.kind
+        if array.dtype != dtype or array.ndim != ndim or not isinstance(array, np.ndarray):
             raise TypeError(f"{self.name} must be {self.kind}, not {array.ndim}d {array.dtype}")
         if not array.flags.c_contiguous:
             raise TypeError(f"{self.name} must be contiguous")
         struct.__dict__[self.name] = array
-        for slot, word in enumerate((array.ctypes.data, *array.shape), self.slot):
-            struct._words[slot] = word
+        words, slot = struct._words, self.slot
+        words[slot] = address_of(array)
+        for extent in array.shape:
+            slot += 1
+            words[slot] = extent
 
 
 class NestedField(Field):
     def __set__(self, struct: "Struct", nested: "Struct") -> None:
-        if nested._numba_type_ != self.kind:
+        if nested._kind is not self.kind:
             raise TypeError(f"{self.name} must be {self.kind}")
         struct.__dict__[self.name] = nested
         struct._words[self.slot] = nested._address
+
+
+FIELD_CLASSES: dict[type, type[Field]] = {ArrayKind: ArrayField, StructKind: NestedField}
 
 
 @dataclass_transform(kw_only_default=True)
@@ -87,96 +69,45 @@ class Struct:
     defaults. Both sides assign scalars. Only Python assigns the rest, to grow a buffer.
     """
 
-    _numba_type_: ClassVar[StructType]
-    _word_count: ClassVar[int]
+    _kind: ClassVar[StructKind]
+    _names: ClassVar[frozenset[str]]
     _defaults: ClassVar[dict[str, Any]]
+    _word_count: ClassVar[int]
+    _type: ClassVar[Any]  # numba's, once it has asked
 
     def __init_subclass__(cls) -> None:
-        fields: dict[str, tuple[int, Any]] = {}
+        fields = []
         cls._word_count, cls._defaults = 0, {}
         for name, annotation in get_type_hints(cls, include_extras=True).items():
             if name.startswith("_"):
                 continue
-            kind = numba_type(annotation)
+            kind = kind_of(annotation)
             if name in vars(cls):
                 cls._defaults[name] = vars(cls)[name]
-            field_class: type[Field] = ScalarField
-            if isinstance(kind, types.Array):
-                field_class = ArrayField
-            elif isinstance(kind, StructType):
-                field_class = NestedField
+            field_class = FIELD_CLASSES.get(type(kind), ScalarField)
             setattr(cls, name, field_class(name, cls._word_count, kind))
-            fields[name] = (cls._word_count, kind)
-            cls._word_count += 1 + getattr(kind, "ndim", 0)
-        cls._numba_type_ = StructType(f"{cls.__module__}.{cls.__qualname__}", fields)
+            fields.append((name, cls._word_count, kind))
+            cls._word_count += 1 + (kind.ndim if isinstance(kind, ArrayKind) else 0)
+        cls._kind = StructKind(f"{cls.__module__}.{cls.__qualname__}", tuple(fields))
+        cls._names = frozenset(name for name, _, _ in fields)
 
     def __init__(self, **values: Any) -> None:
         block = np.zeros(self._word_count, np.int64)
-        self._address: int = block.ctypes.data
+        self._address = address_of(block)
         self._words = block.data
         self._floats = block.view(np.float64).data
         self._unsigned = block.view(np.uint64).data
         values = self._defaults | values
-        if mismatch := values.keys() ^ self._numba_type_.fields.keys():
-            raise TypeError(f"{type(self).__name__}: missing or unknown fields {sorted(mismatch)}")
+        if values.keys() != self._names:
+            mismatch = sorted(values.keys() ^ self._names)
+            raise TypeError(f"{type(self).__name__}: missing or unknown fields {mismatch}")
         for name, value in values.items():
             setattr(self, name, value)
 
+    @property
+    def _numba_type_(self) -> Any:
+        if "_type" not in vars(kind := type(self)):
+            from mwis.jit.compiler.types import numba_type
 
-@register_model(StructType)
-class StructModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: StructType) -> None:
-        super().__init__(manager, kind, WORD.as_pointer())
-
-
-@infer_getattr
-class StructAttributes(AttributeTemplate):  # type: ignore[misc]
-    key = StructType
-
-    def generic_resolve(self, kind: StructType, name: str) -> Any:
-        return kind.fields[name][1] if name in kind.fields else None
-
-
-def word_pointer(builder: Any, struct: Any, slot: int, pointee: Any = WORD) -> Any:
-    return builder.bitcast(builder.gep(struct, [WORD(slot)], inbounds=True), pointee.as_pointer())
-
-
-def load_constant(builder: Any, struct: Any, slot: int, pointee: Any = WORD) -> Any:
-    """Load a word that only Python writes, so that LLVM may keep it in a register."""
-    word = builder.load(word_pointer(builder, struct, slot, pointee))
-    word.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return word
-
-
-def load_field(context: Any, builder: Any, kind: StructType, struct: Any, name: str) -> Any:
-    slot, field = kind.fields[name]
-    if isinstance(field, StructType):
-        return load_constant(builder, struct, slot, WORD.as_pointer())
-    if not isinstance(field, types.Array):
-        pointer = word_pointer(builder, struct, slot, context.get_data_type(field))
-        return context.unpack_value(builder, field, pointer)
-    element = context.get_data_type(field.dtype).as_pointer()
-    data = load_constant(builder, struct, slot, element)
-    shape = [load_constant(builder, struct, slot + 1 + i) for i in range(field.ndim)]
-    return array_at(context, builder, field, data, shape)
-
-
-def store_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
-    slot, field = signature.args[0].fields[name]
-    if isinstance(field, types.Array | StructType):
-        raise TypeError(f"compiled code cannot assign the field {name}: Python owns its memory")
-    value = context.cast(builder, args[1], signature.args[1], field)
-    pointer = word_pointer(builder, args[0], slot, context.get_data_type(field))
-    context.pack_value(builder, field, value, pointer)
-
-
-def unbox_struct(kind: StructType, struct: Any, c: Any) -> Any:
-    address = c.pyapi.object_getattr_string(struct, "_address")
-    pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), WORD.as_pointer())
-    c.pyapi.decref(address)
-    return NativeValue(pointer)
-
-
-lower_getattr_generic(StructType)(load_field)
-lower_setattr_generic(StructType)(store_field)
-unbox(StructType)(unbox_struct)
+            kind._type = numba_type(self._kind)
+        return kind._type

@@ -1,7 +1,7 @@
 """Adjacency lists with lazy deletion, the work queues, and the accounts."""
 
 from mwis.arrays import Int32Array
-from mwis.jit import inlined, kernel, prefetch, span
+from mwis.jit import entry, inlined, kernel, prefetch, span
 from mwis.reductions.rule_sets import Rule
 from mwis.reductions.state import DynamicGraph, Flag, Queue, State
 
@@ -130,7 +130,7 @@ def enabled(graph: DynamicGraph, rule: Rule) -> bool:
     return graph.rules & (1 << rule) != 0
 
 
-@kernel
+@entry
 def settle_account(graph: DynamicGraph, rule: Rule, applied: bool) -> bool:
     """Book the work and the removals since the last call to this rule; pass `applied` on."""
     if graph.on_trial:

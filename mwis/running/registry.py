@@ -1,34 +1,38 @@
-"""The algorithms that installed packages offer under the `mwis.algorithms` entry points."""
+"""The package's algorithms, and those of others under the `mwis.algorithms` entry points."""
 
 import warnings
-from difflib import get_close_matches
+from collections.abc import Iterator
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points
+from importlib import import_module
+from typing import Any
 
 from mwis.algorithm import Algorithm
 from mwis.errors import InputError
 
 GROUP = "mwis.algorithms"
 DEFAULT_ALGORITHM = "auto"
-OWN_ENTRIES = ("mwis.solvers.", "mwis.baselines.catalogue", "mwis.")
+CATALOGUES = ("solvers", "baselines", "baselines.peers")
+
+
+def own_algorithms() -> Iterator[Algorithm]:
+    for package in CATALOGUES:
+        yield from import_module(f"mwis.{package}.catalogue").ALGORITHMS
 
 
 @cache
 def algorithms() -> dict[str, Algorithm]:
     """Every algorithm by name, the package's own first. A broken plug-in costs only a warning."""
-    found: dict[str, Algorithm] = {}
-    for point in sorted(entry_points(group=GROUP), key=precedence):
+    from importlib.metadata import entry_points
+
+    found = {algorithm.name: algorithm for algorithm in own_algorithms()}
+    for point in sorted(entry_points(group=GROUP), key=lambda point: point.name):
         for algorithm in offered_by(point):
             if found.setdefault(algorithm.name, algorithm) is not algorithm:
                 warnings.warn(f"{point.value}: the name {algorithm.name} is taken", stacklevel=1)
     return found
 
 
-def precedence(point: EntryPoint) -> tuple[list[bool], str]:
-    return [not point.value.startswith(prefix) for prefix in OWN_ENTRIES], point.name
-
-
-def offered_by(point: EntryPoint) -> list[Algorithm]:
+def offered_by(point: Any) -> list[Algorithm]:
     try:
         loaded = point.load()
         offered = [loaded] if isinstance(loaded, Algorithm) else list(loaded)
@@ -41,11 +45,15 @@ def offered_by(point: EntryPoint) -> list[Algorithm]:
 
 
 def find(name: str) -> Algorithm:
-    known = algorithms()
-    if name not in known:
+    """Entry points are slow to read, and cannot replace an algorithm of ours, so they come last."""
+    found = next((own for own in own_algorithms() if own.name == name), None)
+    if (found := found or algorithms().get(name)) is None:
+        from difflib import get_close_matches
+
+        known = algorithms()
         close = get_close_matches(str(name).lower(), known)
         hint = f"did you mean {' or '.join(close)}?" if close else f"choose from {', '.join(known)}"
         raise InputError(f"there is no algorithm {name!r}; {hint}")
-    if not known[name].available:
-        raise InputError(f"{name} needs another package: pip install {known[name].requires}")
-    return known[name]
+    if not found.available:
+        raise InputError(f"{name} needs another package: pip install {found.requires}")
+    return found
