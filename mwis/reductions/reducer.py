@@ -36,7 +36,12 @@ class Reducer:
     width = MESSAGE.itemsize // 8
 
     def __init__(
-        self, source: Graph, rule_set: RuleSet, transport: Transport, options: Options
+        self,
+        source: Graph,
+        rule_set: RuleSet,
+        transport: Transport,
+        options: Options,
+        patience: Callable[["Reducer"], bool] = lambda reducer: True,
     ) -> None:
         self.comm = source.comm
         self.memory = Memory(source)
@@ -49,6 +54,7 @@ class Reducer:
         self._source_size = source.n
         self._source_arcs = 2 * source.m
         self._transport = transport
+        self._patience = patience
         self._weights_held = transport.buffer_size if isinstance(transport, Asynchronous) else 2**62
         self._folder = BorderFolder(self.comm, self.memory)
         self._idle = False
@@ -61,8 +67,11 @@ class Reducer:
     def use(self, rules: int, widest: int, longest_copy: int) -> None:
         self.graph.rules, self.graph.widest, self.graph.longest_copy = rules, widest, longest_copy
 
+    def _must_stop(self) -> bool:
+        return self.options.clock.expired() or not self._patience(self)
+
     def advance(self) -> bool:
-        paused = self._wake_ups > MOST_WAKE_UPS or self.options.clock.expired()
+        paused = self._wake_ups > MOST_WAKE_UPS or self._must_stop()
         status = reduce_locally(self.graph, SLICE, self._weights_held, paused)
         if status == Status.NEEDS_ROOM:
             self.memory.make_room()
@@ -84,7 +93,7 @@ class Reducer:
         """Returns whether any rank has paused, and how many border folds wait."""
         self._wake_ups = 0
         self._transport.run(self.comm, self)
-        paused, expired = self._wake_ups > MOST_WAKE_UPS, self.options.clock.expired()
+        paused, expired = self._wake_ups > MOST_WAKE_UPS, self._must_stop()
         mine = [paused, self.graph.queue_size[Queue.BORDER], expired]
         unfinished, foldable, expired = self.comm.allreduce(np.array(mine, np.int64)).tolist()
         if expired and not self.timed_out:

@@ -1,5 +1,6 @@
 """A graph's whole reduction: a series of reducers, with redistributions between them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,12 +57,14 @@ class Reduction:
         transport: Transport,
         rule_set: RuleSet | None = None,
         gathered: int = 0,
+        patience: Callable[[Reducer], bool] = lambda reducer: True,
     ) -> None:
         self.comm = graph.comm
         self.stages: list[Stage] = []
         self.size = KernelSize(graph.n, graph.m, 0)
         self._options = options
         self._transport = transport
+        self._patience = patience
         self._rule_set = rule_set or rule_set_of(options)
         if self.comm.size == 1:
             self._add_stage(graph, None)
@@ -98,7 +101,7 @@ class Reduction:
 
             graph, route = redistribute(graph, owners)
         self._options.progress(Progress("reducing"))
-        reducer = Reducer(graph, self._rule_set, self._transport, self._options)
+        reducer = Reducer(graph, self._rule_set, self._transport, self._options, self._patience)
         reducer.reduce()
         if self._rule_set.has(*STRONG_RULES):
             from mwis.reductions.strong_schedule import apply_strong_rules
