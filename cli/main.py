@@ -30,7 +30,7 @@ COMMANDS = {
     "generate": "Write a generated graph",
     "datasets": "List, show and fetch known graphs",
     "algos": "List the algorithms",
-    "warmup": "Compile the code now rather than at first use",
+    "warmup": "Compile now what the package does not bring compiled",
 }
 
 

@@ -7,13 +7,16 @@ import zipfile
 
 import pytest
 
+from mwis.jit.wheel import SHIPS_CODE
 from tests.cli.processes import ROOT, call
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("MWIS_TEST_INSTALL"), reason="MWIS_TEST_INSTALL is not set"
 )
 
-NOT_SOURCE = shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__")
+NOT_SOURCE = shutil.ignore_patterns(
+    ".*", "build", "dist", "*.egg-info", "__pycache__", "libentries.*"
+)
 
 
 def succeed(*command, **more):
@@ -29,11 +32,13 @@ def install_and_run_the_main_job(requirement, folder):
     (package,) = folder.glob("env/lib/*/site-packages/mwis")
     installed = set(package.rglob("*"))
 
-    away = {"cwd": folder, "env": {"PATH": os.defpath, "PYTHONPATH": ""}}
+    cache = folder / "cache"
+    away = {"cwd": folder, "env": {"PATH": os.defpath, "PYTHONPATH": "", "MWIS_CACHE_DIR": cache}}
     job = ["run", "world-cities", "--algo", "rnpa", "-n", 2, "-o", "set", "--json"]
     found = succeed(mwis, *job, **away).json
     checked = succeed(mwis, "validate", "world-cities", "set", "--json", **away).json
     assert (found["ranks"], checked["maximal"], checked["weight"]) == (2, True, found["weight"])
+    assert cache.exists() != SHIPS_CODE
     # A read-only install can do without bytecode, and nothing else is written there.
     written = set(package.rglob("*")) - installed
     assert all(path.suffix == ".pyc" or path.name == "__pycache__" for path in written)
@@ -43,6 +48,7 @@ def test_from_a_wheel(tmp_path):
     source = shutil.copytree(ROOT, tmp_path / "source", ignore=NOT_SOURCE)
     succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, source)
     (wheel,) = tmp_path.glob("*.whl")
+    assert wheel.name.endswith("_x86_64.whl" if SHIPS_CODE else "-any.whl")
     with zipfile.ZipFile(wheel) as archive:
         names = archive.namelist()
     assert {name.split("/")[0] for name in names if ".dist-info/" not in name} == {"mwis"}
