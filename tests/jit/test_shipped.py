@@ -75,7 +75,7 @@ for name in {ours}:
     mwis.solve(sparse, name, time_limit=0.2)
 mwis.solve(sparse, "rnpa", rules="strong")
 mwis.solve(dense, complement=True)
-mwis.solve(mwis.from_sets([[i % 71, 71 + i % 53, 124 + i % 37] for i in range(900)]), time_limit=0.2)
+mwis.solve(mwis.from_sets([[i % 71, 71 + i % 53, 124 + i % 37] for i in range(900)]), time_limit=1)
 print("numba" in sys.modules)
 """
     assert python(script, env={"MWIS_CACHE_DIR": tmp_path}) == (["False"], "")
