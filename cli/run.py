@@ -42,7 +42,6 @@ class RunJob:
         from mwis.datasets.sources import open_graph
         from mwis.running.demands import Demands
         from mwis.running.runner import run, timed
-        from mwis.writing.solutions import write_solution
 
         with rank.comm.agreeing_on_errors():
             if self.output is not None and rank.comm.rank == 0:
@@ -59,6 +58,8 @@ class RunJob:
         demands = Demands.of(instance, self.include, self.exclude)
         report, chosen = run(instance, self.algorithm, options, seconds, demands)
         if self.output is not None:
+            from mwis.writing.solutions import write_solution
+
             rank.progress(Progress("writing"))
             write_solution(instance, chosen, self.output, self.output_format, self.cover)
         return report, context_of(self.graph, instance, chosen, self.cover)

@@ -25,7 +25,7 @@ def context_of(source: str, instance: Instance, chosen: BoolArray, cover: bool) 
     """Collective. Called after solving, so that no solver can see a known value."""
     from mwis.datasets.known import best_known
 
-    known, rest = None if instance.m is None else best_known(instance, source), None
+    known, rest = best_known(instance, source), None
     if cover:
         size = instance.graph.comm.sum(int((~chosen).sum()))
         rest = {"weight": instance.weight_of(~chosen), "size": size}

@@ -147,7 +147,7 @@ class Options:
 
 
 def require_number(name: str, number: float, kind: type, lowest: float, highest: float) -> None:
-    if not isinstance(number, kind):
+    if type(number) is not int and not isinstance(number, kind):  # the first is far quicker
         wanted = "an integer" if kind is Integral else "a number"
         raise InputError(f"{name} must be {wanted}, not {number!r}")
     if not lowest <= number <= highest:

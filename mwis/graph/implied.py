@@ -3,7 +3,7 @@
 Sets are flags of the owned vertices. Everything is collective.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any, Self
@@ -17,7 +17,7 @@ from mwis.graph.transform import induced
 from mwis.jit import entry
 
 
-class Implied(Graph, ABC):
+class Implied(Graph):
     """It has the vertices, blocks and weights of the graph `stated`.
 
     Asking it for adjacency lists makes them, so whoever needs them says so with `with_edges`.

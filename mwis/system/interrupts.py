@@ -1,5 +1,7 @@
 """What Ctrl-C, SIGTERM and SIGHUP do: stop a clock if a result can be saved, else end the run."""
 
+# The public functions only wrap their results in enums, which takes ten times as long.
+import _signal  # type: ignore[import-not-found]
 import os
 import signal
 import sys
@@ -43,11 +45,11 @@ def stopping(clock: Clock) -> Iterator[None]:
         clock.graceful = False
         raise KeyboardInterrupt
 
-    replaceable = (signal.SIG_DFL, signal.default_int_handler, *_handlers[-1:])
+    replaceable = (_signal.SIG_DFL, signal.default_int_handler, *_handlers[-1:])
     previous = {
-        number: signal.signal(number, handle)
+        number: _signal.signal(number, handle)
         for number in SIGNALS
-        if signal.getsignal(number) in replaceable
+        if _signal.getsignal(number) in replaceable
     }
     _clocks.append(clock)
     _handlers.append(handle)
@@ -62,7 +64,7 @@ def stopping(clock: Clock) -> Iterator[None]:
         _clocks.pop()
         _handlers.pop()
         for number, handler in previous.items():
-            signal.signal(number, handler)
+            _signal.signal(number, handler)
 
 
 def satisfy_clock() -> None:
