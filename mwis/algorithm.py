@@ -53,6 +53,8 @@ class Algorithm:
     on_sets: str | None = None  # (sets, options): a flag for every item, the same on all ranks
     on_complement: str | None = None  # (graph, options): a clique of the graph as it was given
     repairs_initial: bool = False  # a dependent initial set is mended for it, not refused
+    # (graph, options): tried first on at most 64 vertices, and may give up by returning None.
+    on_tiny: str | None = None
 
     @property
     def available(self) -> bool:

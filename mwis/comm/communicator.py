@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
@@ -133,6 +133,14 @@ class SingleRank(Communicator):
 
     def allreduce(self, values: AnyArray, operation: Operation = "sum") -> AnyArray:
         return values.copy()
+
+    def sum(self, value: int) -> int:
+        return int(value)
+
+    max = min = sum
+
+    def agreeing_on_errors(self) -> AbstractContextManager[None]:  # type: ignore[override]
+        return nullcontext()
 
     def allgather(self, value: T) -> list[T]:
         return [value]

@@ -17,6 +17,7 @@ from mwis.graph.tidying import Lists
 from mwis.jit import entry, kernel, prefetch
 
 BATCH = 1 << 18
+FEW_EDGES = 1 << 12
 LOOKAHEAD = 12
 GUESS_BITS = 12
 
@@ -33,6 +34,8 @@ def lists_of_edges(comm: Communicator, n: int, heads: AnyArray, tails: AnyArray)
     """Tidy lists of the edges that any rank gives. A loop counts as two entries. Collective."""
     if n > MOST_VERTICES:
         raise InputError(f"{n:,} vertices are beyond the limit of {MOST_VERTICES:,}")
+    if comm.size == 1 and len(heads) <= FEW_EDGES:
+        return lists_of_few(comm, n, heads, tails)
     boundaries = even_boundaries(n, comm.size)
     degrees = count_degrees(comm, boundaries, heads, tails)
     if comm.size > 1:
@@ -45,6 +48,17 @@ def lists_of_edges(comm: Communicator, n: int, heads: AnyArray, tails: AnyArray)
         place_arcs(sources, targets, int(boundaries[comm.rank]), ends, neighbours)
     del ends
     lists = Lists(comm, offsets, neighbours)
+    lists.tidy()
+    return lists
+
+
+def lists_of_few(comm: Communicator, n: int, heads: AnyArray, tails: AnyArray) -> Lists:
+    """The same on one rank in one batch, where the calls cost more than the edges."""
+    ends = np.concatenate([tails, heads, tails], dtype=np.int32, casting="unsafe")
+    sources, targets = ends[: 2 * len(heads)], ends[len(heads) :]
+    offsets = prefix_sums(np.bincount(sources, minlength=n))
+    lists = Lists(comm, offsets, np.empty(len(sources), np.int32))
+    place_arcs(sources, targets, 0, offsets.copy(), lists.neighbours)
     lists.tidy()
     return lists
 

@@ -18,7 +18,7 @@ from mwis.jit import entry, lowest_bit, popcount
 def prefix_sums(counts: AnyArray) -> Int64Array:
     """0, then the running totals."""
     sums = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=sums[1:])
+    counts.cumsum(out=sums[1:])
     return sums
 
 
@@ -30,6 +30,8 @@ def sums_by(places: AnyArray, values: AnyArray, count: int) -> Int64Array:
 
 
 def block_boundaries(comm: Communicator, owned: int) -> Int64Array:
+    if comm.size == 1:
+        return np.array([0, owned], np.int64)
     sizes = np.zeros(comm.size, np.int64)
     sizes[comm.rank] = owned
     return prefix_sums(comm.allreduce(sizes))
@@ -71,7 +73,8 @@ def from_adjacency(
     else:
         local, ghost_ids = localise(neighbours, int(boundaries[comm.rank]), len(weights), overwrite)
     m = comm.sum(len(neighbours)) // 2
-    return with_weights(Graph(comm, boundaries, offsets, local, weights, ghost_ids, m), weights)
+    graph = Graph(comm, boundaries, offsets, local, weights, ghost_ids, m)
+    return graph if comm.size == 1 else with_weights(graph, weights)
 
 
 def with_weights(graph: Graph, owned_weights: Int64Array) -> Graph:

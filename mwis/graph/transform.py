@@ -56,6 +56,10 @@ def induced(graph: Graph, keep: BoolArray) -> Graph:
     boundaries = block_boundaries(comm, len(vertices))
     if boundaries[-1] == graph.n:
         return graph
+    if comm.size == 1:
+        places = numbering(graph.owned, vertices)
+        lists = renamed_lists(graph.offsets, graph.neighbours, vertices, places)
+        return from_adjacency(comm, *lists, graph.weights[vertices])
     new_ids = np.full(graph.owned, DROPPED, np.int64)
     new_ids[vertices] = np.arange(*boundaries[comm.rank : comm.rank + 2])
     ghost_ids = graph.with_ghosts(new_ids)[graph.owned :]

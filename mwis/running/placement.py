@@ -18,7 +18,7 @@ from mwis.algorithm import Algorithm, KernelSize, Options, Solution, Solver
 from mwis.check.checker import check
 from mwis.comm.communicator import Communicator
 from mwis.errors import InputError
-from mwis.graph.implied import Implied
+from mwis.graph.implied import Implied, with_edges
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import gather, scatter
 from mwis.jit import compile_entries
@@ -28,8 +28,33 @@ Form: TypeAlias = "tuple[Any, str | Solver]"
 
 # Above this share of all pairs, a graph's complement is cheap and its cliques need local search.
 DENSE = 0.3
+WORD_BITS = 64
 # Far enough apart that runs with consecutive seeds share no rank's seed.
 SEED_STRIDE = 1_000_003
+
+
+def is_tiny(graph: Graph, algorithm: Algorithm) -> bool:
+    """Collective."""
+    if algorithm.on_tiny is None or not 0 < graph.n <= WORD_BITS:
+        return False
+    return bool(graph.known_m if isinstance(graph, Implied) else graph.m)
+
+
+def tiny_first(
+    graph: Graph, algorithm: Algorithm, options: Options
+) -> Callable[[Options], Solution]:
+    """Like `placed`, but the algorithm itself is loaded only if its quick try fails."""
+    assert algorithm.on_tiny is not None
+    quick, edges = ready(algorithm.on_tiny, algorithm, options, graph.comm.rank), with_edges(graph)
+
+    def solve(options: Options) -> Solution:
+        if solution := quick(edges, options):
+            return solution
+        with options.clock.stopped():
+            solver = placed(graph, form_for(graph, algorithm), algorithm, options)
+        return solver(options)
+
+    return solve
 
 
 def form_for(graph: Graph, algorithm: Algorithm) -> Form:
@@ -68,7 +93,7 @@ def placed(
 
 def prepare(algorithm: Algorithm, options: Options, rank: int = 0) -> Solver:
     """The algorithm's function, with all that it needs compiled, for any input."""
-    for function in filter(None, (algorithm.on_sets, algorithm.on_complement)):
+    for function in filter(None, (algorithm.on_sets, algorithm.on_complement, algorithm.on_tiny)):
         ready(function, algorithm, options, rank)
     return ready(algorithm.function, algorithm, options, rank)
 

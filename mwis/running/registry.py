@@ -14,9 +14,14 @@ DEFAULT_ALGORITHM = "auto"
 CATALOGUES = ("solvers", "baselines", "baselines.peers")
 
 
+@cache
+def catalogue(package: str) -> tuple[Algorithm, ...]:
+    return tuple(import_module(f"mwis.{package}.catalogue").ALGORITHMS)
+
+
 def own_algorithms() -> Iterator[Algorithm]:
     for package in CATALOGUES:
-        yield from import_module(f"mwis.{package}.catalogue").ALGORITHMS
+        yield from catalogue(package)
 
 
 @cache

@@ -18,7 +18,7 @@ from mwis.jit import compile_seconds
 from mwis.problem.instance import Instance
 from mwis.running.demands import NO_DEMANDS, Demands, completed, repaired
 from mwis.running.outcomes import Kernel, Report, Seconds
-from mwis.running.placement import form_for, placed, prepare
+from mwis.running.placement import form_for, is_tiny, placed, prepare, tiny_first
 from mwis.running.watching import Units
 from mwis.system.memory import peak_memory
 from mwis.system.text import counted
@@ -50,12 +50,14 @@ def run(
     options = units.options(settled(instance, algorithm, options, undecided, warnings))
 
     part, restricting = timed(lambda: restricted(graph, undecided))
-    form, expanding = timed(lambda: form_for(part, algorithm))
+    form, expanding = timed(lambda: None if is_tiny(part, algorithm) else form_for(part, algorithm))
     options.progress(Progress("compiling"))
-    has_zeros = comm.any(not graph.owned_weights.all())
+    has_zeros = comm.any(np.count_nonzero(graph.owned_weights) < graph.owned)
     if has_zeros or options.initial is not None:
         import_module("mwis.solvers.greedy")  # for `completed`
-    solver = placed(part, form, algorithm, options)
+    solver = (
+        placed(part, form, algorithm, options) if form else tiny_first(part, algorithm, options)
+    )
 
     options.progress(Progress("solving"))
     clock.graceful = algorithm.anytime
@@ -72,7 +74,7 @@ def run(
     if has_zeros:
         chosen = completed(graph, chosen, demands.exclude)
     solving = clock.elapsed()
-    traffic = np.subtract(traffic_of(graph), traffic_before)
+    sent = [now - before for now, before in zip(traffic_of(graph), traffic_before, strict=True)]
 
     options.progress(Progress("checking"))
     verdict, checking = timed(lambda: verify(instance, algorithm, chosen, demands))
@@ -83,10 +85,10 @@ def run(
     spans = [loading, max(total - loading - solving - checking, 0), solving, checking, total]
 
     flags = [solution.timed_out, clock.interrupted, clock.satisfied]
-    largest = comm.allreduce(np.array([*spans, peak_memory(), traffic[2], *flags]), "max").tolist()
+    largest = comm.allreduce(np.array([*spans, peak_memory(), sent[2], *flags]), "max").tolist()
     *spans, memory, rounds, late, interrupted, satisfied = largest
     clock.satisfied = False
-    messages, sent_bytes = comm.allreduce(traffic[:2]).tolist()
+    messages, sent_bytes = map(comm.sum, sent[:2])
     warnings += remarks(instance, algorithm, options, solution)
     if late and not interrupted and not algorithm.anytime:
         cause = "was stopped" if satisfied else "ran out of time"

@@ -38,9 +38,11 @@ class Units:
             weight = scale.number(exact)
         if bound is None:
             return weight, None, False
-        highest = int(bound) * (1 if instance.originals is None else scale.unit) + self.included
-        allowance = TOLERANCE * max(highest, -highest) if scale.rounded and not scale.coarse else 0
-        return weight, self.of(bound), bool(highest - exact <= allowance)
+        if instance.originals is None:
+            return weight, self.of(bound), bool(bound + self.included <= exact)
+        highest = scale.unit * int(bound) + self.included
+        allowance = TOLERANCE * abs(highest) if scale.rounded and not scale.coarse else 0
+        return weight, scale.number(highest), highest - exact <= allowance
 
     def of(self, weight: int) -> Weight:
         if not self.included:

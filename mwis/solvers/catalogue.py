@@ -3,6 +3,7 @@
 from mwis.algorithm import Algorithm
 
 CLIQUES = "mwis.solvers.cliques:heaviest_clique"
+TINY = "mwis.solvers.tiny:tiny"
 
 
 def solver(name: str, function: str, summary: str) -> Algorithm:
@@ -18,6 +19,7 @@ AUTO = Algorithm(
     default_time_limit=10,
     on_complement=CLIQUES,
     repairs_initial=True,
+    on_tiny=TINY,
 )
 ALGORITHMS = (
     AUTO,
@@ -28,6 +30,7 @@ ALGORITHMS = (
         distributed=True,
         anytime=True,
         on_complement=CLIQUES,
+        on_tiny=TINY,
     ),
     solver("rnpa", "reduce_and_peel:rnpa", "Reduce-and-peel, asynchronous"),
     solver("rnps", "reduce_and_peel:rnps", "Reduce-and-peel, synchronous"),

@@ -1,6 +1,8 @@
 """How much memory this process has used, and may still use."""
 
 import sys
+from contextlib import suppress
+from functools import cache
 
 from mwis.errors import InputError
 
@@ -42,12 +44,6 @@ def in_bytes(count: int) -> str:
 
 def peak_memory() -> int:
     """This process's largest resident size so far, in bytes."""
-    if sys.platform == "linux":
-        # There getrusage would include the peak of the process that started this one.
-        with open("/proc/self/status", "rb", buffering=0) as status:  # noqa: PTH123 (far quicker)
-            _, found, rest = status.read(1 << 16).partition(b"VmHWM:")
-        if found:
-            return int(rest.split(maxsplit=1)[0]) * 1024
     if sys.platform == "win32":
         import psutil
 
@@ -55,4 +51,23 @@ def peak_memory() -> int:
     import resource
 
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    if sys.platform == "linux" and peak <= inherited_peak():
+        peak = own_peak() or peak
     return peak if sys.platform == "darwin" else peak * 1024
+
+
+@cache
+def inherited_peak() -> int:
+    """Linux's getrusage starts from the parent's peak. This is that, if it is above our own."""
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if peak > own_peak() else 0
+
+
+def own_peak() -> int:
+    """In KiB, or 0 if it is unknown. It takes a tenth as long as solving a small graph."""
+    with suppress(OSError), open("/proc/self/status", "rb", buffering=0) as status:  # noqa: PTH123
+        _, found, rest = status.read(1 << 16).partition(b"VmHWM:")
+        return int(rest.split(maxsplit=1)[0]) if found else 0
+    return 0
