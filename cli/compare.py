@@ -16,7 +16,7 @@ from mwis.cli.progress import live_progress
 from mwis.cli.report import baseline_option, publish
 from mwis.comm.job import Listener
 from mwis.comm.launcher import launcher_for
-from mwis.comm.remote import Launcher, RanksUnavailable
+from mwis.comm.remote import Launcher
 from mwis.compare.experiment import Experiment, Observer, open_experiment
 from mwis.compare.folder import REPORT_FILES, SETTINGS, require_apart, require_free
 from mwis.compare.plan import (
@@ -31,7 +31,7 @@ from mwis.compare.plan import (
 from mwis.compare.results import MEASURED, Row
 from mwis.datasets.known import open_with_facts
 from mwis.datasets.sources import graphs_in, require_graph
-from mwis.errors import InputError, MpiUnusable, RunError
+from mwis.errors import START_FAILURES, InputError, MpiUnusable, RunError
 from mwis.reading.options import InputOptions
 from mwis.running.registry import algorithms
 from mwis.system.environment import (
@@ -199,7 +199,7 @@ def run_all(
     except KeyboardInterrupt:
         tell_how_to_resume(experiment)
         raise
-    except (RanksUnavailable, MpiUnusable) as error:
+    except START_FAILURES as error:
         alone = [job for job in jobs if job.processes == 1]
         if may_fall_back and alone != jobs:
             warn(f"{error}; going on with one rank")

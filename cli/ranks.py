@@ -1,31 +1,36 @@
 """How a command gets its ranks: it starts them, or joins the job of an mpiexec or srun."""
 
+from __future__ import annotations
+
 import os
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from mwis.cli.output import complain
+from mwis.cli.output import complain, warn
 from mwis.cli.progress import live_progress
 from mwis.comm.job import Listener, Rank, explained, work
 from mwis.comm.launcher import run_job
-from mwis.comm.world import join_world
-from mwis.errors import InputError, MpiUnusable
-from mwis.reading.options import VR_GRAPH
-from mwis.reading.text.compression import split_compression
-from mwis.system.environment import find_mpiexec, launched_rank, launched_size, usable_cores
+from mwis.comm.world import join_tasks, join_world
+from mwis.errors import InputError
+from mwis.running.rank_count import edges_in_file, falling_back, ranks_for
+from mwis.system.environment import (
+    MPI_FLAG_HINT,
+    launched_rank,
+    launched_size,
+    leave_job,
+    unconnected_tasks,
+)
+
+if TYPE_CHECKING:
+    from mwis.comm.mpi import MpiCommunicator
 
 T = TypeVar("T")
 
-# Below this a rank saves less time than starting MPI costs. A search runs for seconds anyway.
-EDGES_PER_RANK = 500_000
-EDGES_PER_SEARCHING_RANK = 25_000
-BYTES_PER_EDGE = 12
-COMPRESSED_BYTES_PER_EDGE = 4
 AGREEMENT_SECONDS = 1.0
 
 ranks_option = click.option(
@@ -49,41 +54,38 @@ def on_ranks(
     Without `ranks` the size of the graph `source` decides, if that is given. A job that
     writes to the terminal itself turns the `live` progress off.
     """
+    if ranks == 1:
+        leave_job()
     with live_progress(live) as progress:
         if launched_rank() is not None and launched_size() != 1:
-            return join(job, ranks, progress)
-        if ranks is None and source is not None and launched_rank() is None and find_mpiexec():
-            try:
-                return run_job(job, ranks_for(source, searching), progress)
-            except MpiUnusable:
-                pass  # nobody asked for MPI, and one rank does without
-        return run_job(job, ranks or 1, progress)
-
-
-def ranks_for(source: str, searching: bool = False) -> int:
-    share = EDGES_PER_SEARCHING_RANK if searching else EDGES_PER_RANK
-    return max(1, min(usable_cores(), edges_in(source) // share))
+            return join(job, join_world(), ranks, progress)
+        if tasks := unconnected_tasks():
+            # A process that has tried MPI cannot start ranks any more.
+            if ranks is None and (world := join_tasks(tasks)):
+                return join(job, world, ranks, progress)
+            warn(
+                f"each of srun's {tasks} tasks does the whole work by itself. To share it, "
+                f"{MPI_FLAG_HINT}; `mwis ... -n 1` says that separate runs are meant"
+            )
+        count = ranks or (1 if source is None else ranks_for(edges_in(source), searching))
+        with falling_back(ranks is None, warn):
+            return run_job(job, count, progress)
+        return run_job(job, 1, progress)
 
 
 def edges_in(source: str) -> int:
-    """A rough count, from no more than the file's size.
-
-    A spec with sizes per rank counts for nothing, or the cores would decide which graph it is.
-    """
-    path = Path(source)
+    """Sizes per rank count for nothing, or the cores would decide which graph a spec is."""
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises for a name that is too long)
         from mwis.datasets.generators.spec import is_per_rank
         from mwis.datasets.sources import estimated_edges
 
         return 0 if is_per_rank(source) else estimated_edges(source) or 0
-    if path.is_dir():
-        path = min(filter(Path.is_file, path.glob(f"{VR_GRAPH}*")), default=path)
-    _, compression = split_compression(path)
-    return path.stat().st_size // (COMPRESSED_BYTES_PER_EDGE if compression else BYTES_PER_EDGE)
+    return edges_in_file(Path(source))
 
 
-def join(job: Callable[[Rank], T], ranks: int | None, progress: Listener) -> T:
-    world = join_world()
+def join(
+    job: Callable[[Rank], T], world: MpiCommunicator, ranks: int | None, progress: Listener
+) -> T:
     if ranks not in (None, world.size):
         raise InputError(f"-n {ranks} contradicts the launcher's {world.size} ranks; leave -n out")
     try:

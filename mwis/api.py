@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import fields, replace
 from numbers import Integral
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 import numpy as np
@@ -17,11 +18,13 @@ from mwis.comm.communicator import Communicator, SingleRank
 from mwis.comm.job import Listener, ignore
 from mwis.comm.routing import deliver
 from mwis.errors import InputError, InputWarning
+from mwis.graph.implied import stated_of
 from mwis.problem.instance import Instance
 from mwis.reading.door import take_in
 from mwis.reading.options import DEFAULTS, InputOptions
 from mwis.running.demands import Demands, Listed, labels_in
 from mwis.running.outcomes import Interrupted, Result, Validation
+from mwis.running.rank_count import edges_in_file, falling_back, ranks_for
 from mwis.running.registry import DEFAULT_ALGORITHM, find
 from mwis.running.runner import run, timed
 from mwis.running.validation import validate_set
@@ -83,7 +86,7 @@ def solve(
     weights: Any = None,
     time_limit: float | None = None,
     seed: int = 0,
-    ranks: int = 1,
+    ranks: int | None = 1,
     comm: Intracomm | None = None,
     initial: Iterable[Hashable] | None = None,
     cover: bool = False,
@@ -105,7 +108,8 @@ def solve(
             the file's weights or the attribute "weight", and else 1.
         time_limit: Seconds of solving. By default 10 for anytime searches, else no limit.
         seed: Seed of all random choices.
-        ranks: How many MPI ranks to start on this machine.
+        ranks: How many MPI ranks to start on this machine. None: as many as the graph repays,
+            or one, with a warning, if they cannot be started.
         comm: An mpi4py communicator, all of whose ranks make this call. Each gives its own
             block, and gets that block's part of the set.
         initial: The labels of a set to start from and never fall below. `auto` repairs one
@@ -131,24 +135,32 @@ def solve(
         if not callable(stop):
             raise InputError(f"stop must be a function of a Progress, not {stop!r}")
         options = replace(options, progress=stopping_at(stop, clock, progress))
+    free = ranks is None and comm is None and group.size == 1
+    free &= described.distributed or described.anytime
+    ranks = 1 if ranks is None else ranks
     if not isinstance(ranks, Integral) or ranks < 1:
         raise InputError(f"ranks must be a positive integer, not {ranks!r}")
     if ranks > 1 and (comm is not None or group.size > 1):
         raise InputError("give ranks= to start MPI or comm= to use a running job, not both")
 
-    if ranks > 1 and is_path(graph) and (weights is None or is_path(weights)):
+    in_files = is_path(graph) and (weights is None or is_path(weights))
+    if free and in_files:
+        ranks = ranks_for(edges_in_file(Path(os.fsdecode(graph))), described.anytime)
+    if ranks > 1 and in_files:
         from mwis.comm.launcher import launch
         from mwis.running.delegation import FileJob, portable
 
         loops = "exclude" if bars_loops else reading.self_loops
-        reading = replace(reading, weights=weights and os.fsdecode(weights), self_loops=loops)
-        start, *demanded = map(
-            sendable, (initial if initial is None else labels_in(initial), include, exclude)
-        )
+        theirs = replace(reading, weights=weights and os.fsdecode(weights), self_loops=loops)
+        initial = None if initial is None else list(labels_in(initial))
+        include, exclude = sendable(include), sendable(exclude)
         job = FileJob(
-            os.fsdecode(graph), reading, described, settings, start, *demanded, cover=cover
+            os.fsdecode(graph), theirs, described, settings, initial, include, exclude, cover
         )
-        return delivered(launch(portable(job, described), ranks, options.progress), told=0)
+        with falling_back(free, warn_of_ranks):
+            result = launch(portable(job, described), ranks, options.progress, clock=clock)
+            return delivered(result, told=0)
+        ranks = 1
 
     (instance, blocks), seconds = timed(lambda: take_in(graph, weights, group, reading))
     if bars_loops:
@@ -157,17 +169,22 @@ def solve(
         warn_of(instance.warnings, depth=1)
     flags = None if initial is None else instance.flags_of(labels_in(initial))
     demands = Demands.of(instance, include, exclude)
+    if free and not in_files:
+        ranks = ranks_for(len(stated_of(instance.graph).neighbours) // 2, described.anytime)
+    outcome = None
     if ranks > 1:
         from mwis.running.delegation import BlockJob, run_on_new_ranks
 
         blockwise = BlockJob(described, settings, seconds)
-        report, chosen = run_on_new_ranks(
-            instance, blockwise, flags, demands, ranks, options.progress, clock
-        )
-    else:
+        with falling_back(free, warn_of_ranks):
+            outcome = run_on_new_ranks(
+                instance, blockwise, flags, demands, ranks, options.progress, clock
+            )
+    if outcome is None:
         options = options if flags is None else replace(options, initial=flags)
         with stopping(clock):
-            report, chosen = run(instance, described, options, seconds, demands)
+            outcome = run(instance, described, options, seconds, demands)
+    report, chosen = outcome
     vertices = own_labels(instance, chosen, blocks)
     rest = own_labels(instance, ~chosen, blocks) if cover else None
     result = Result(**vars(report), vertices=vertices, cover=rest)
@@ -232,6 +249,10 @@ def warn_of(texts: Iterable[str], depth: int) -> None:
     """`depth` of our functions stand between the user's line and this one."""
     for text in texts:
         warnings.warn(text, InputWarning, stacklevel=depth + 2)
+
+
+def warn_of_ranks(text: str) -> None:
+    warn_of([text], depth=4)
 
 
 def sendable(listed: Listed | None) -> Listed | None:

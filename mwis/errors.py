@@ -19,12 +19,19 @@ class MpiUnusable(InputError):
     """Several ranks were asked for, but there is no MPI, or its launcher and library differ."""
 
 
+class RanksUnavailable(RunError):
+    """Ranks could not be started, or were taken away. Their job is not to blame."""
+
+
 class InvalidSet(RunError):
     """An algorithm returned a set that is not independent."""
 
 
 class InputWarning(UserWarning):
     """Something in the input was repaired, ignored or looks wrong. Results list these too."""
+
+
+START_FAILURES = (MpiUnusable, RanksUnavailable)
 
 
 def require_choice(name: str, value: object, allowed: Sequence[str]) -> None:

@@ -75,3 +75,20 @@ def test_a_comparison_resumes_after_slurm_has_ended_its_job(tmp_path, monkeypatc
     after = read_rows(tmp_path)
     assert after[: len(before)] == before
     assert [(row["seed"], row["status"]) for row in after] == [(0, "ok"), (1, "ok"), (2, "ok")]
+
+
+@pytest.mark.parametrize(
+    ("flags", "own", "ranks", "warnings"),
+    [([], [], [1, 1], 2), ([], ["-n", 1], [1, 1], 0), (["--mpi=pmi2"], [], [2], 0)],
+)
+def test_tasks_share_the_work_or_say_that_they_do_not(flags, own, ranks, warnings):
+    done = call("srun", "-n", 2, *flags, *MWIS, *JOB, *own)
+    assert done.status == 0, done.stderr
+    assert [json.loads(line)["ranks"] for line in done.stdout.splitlines()] == ranks
+    assert done.stderr.count("--mpi=pmix") == warnings
+
+
+@needs_open_mpi
+def test_open_mpi_does_not_abort_the_tasks_of_a_plain_srun():
+    done = call("srun", "-n", 2, *MWIS, *JOB, env={"MPI4PY_LIBMPI": "libmpi.so.40"})
+    assert (done.status, done.stderr.count("--mpi=pmix")) == (0, 2)

@@ -20,6 +20,8 @@ T = TypeVar("T")
 Listener = Callable[[Progress], None]
 
 PROGRESS_SECONDS = 0.05
+JOINED = "joined"  # a rank's word to its launcher that MPI works and the job begins
+SATISFIED = b"satisfied"  # a launcher's word that the best set so far will do
 
 
 @dataclass(frozen=True)
@@ -43,13 +45,20 @@ def work(job: Callable[[Rank], T], comm: Communicator, listener: Listener, share
 
 
 def throttled(listener: Listener) -> Listener:
-    """Pass on each new phase, and the reports within a phase a few times a second."""
-    phase, due = "", 0.0
+    """Pass on each new phase, weight and bound, and other reports a few times a second."""
+    known: tuple[str, float | None, float | None] = ("", None, None)
+    due = 0.0
 
     def listen(progress: Progress) -> None:
-        nonlocal phase, due
-        if progress.phase != phase or time.monotonic() >= due:
-            phase, due = progress.phase, time.monotonic() + PROGRESS_SECONDS
+        nonlocal known, due
+        _, weight, bound = known
+        now = (
+            progress.phase,
+            weight if progress.weight is None else progress.weight,
+            bound if progress.upper_bound is None else progress.upper_bound,
+        )
+        if now != known or time.monotonic() >= due:
+            known, due = now, time.monotonic() + PROGRESS_SECONDS
             listener(progress)
 
     return listen

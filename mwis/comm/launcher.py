@@ -20,16 +20,18 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from mwis.algorithm import Clock, Progress
-from mwis.comm.job import Listener, Rank, ignore, work
-from mwis.errors import InputError, MpiUnusable, RunError
+from mwis.comm.job import JOINED, SATISFIED, Listener, Rank, ignore, work
+from mwis.errors import InputError, MpiUnusable, RanksUnavailable, RunError
 from mwis.system.environment import INSTALL_HINT, find_mpiexec, outside_any_job
 from mwis.system.interrupts import stopping
+from mwis.system.processes import last_words
 
 T = TypeVar("T")
 
 MOST_RANKS = 512
 POLL_SECONDS = 0.05
 UNWIND_SECONDS = 0.3
+SILENT_SECONDS = 20  # without a sign of life from starting ranks, a launcher counts as broken
 LONGEST_SOCKET_FOLDER = 70  # a socket's whole path must fit about 100 bytes
 LOCAL_DEFAULTS = {
     # Inside a Slurm allocation the launcher would otherwise spread the ranks over its hosts.
@@ -56,18 +58,29 @@ def launch(
     ranks: int,
     progress: Listener = ignore,
     share: Callable[[int], Any] = lambda rank: None,
+    clock: Clock | None = None,
 ) -> T:
-    """Rank 0's result from fresh processes. The first error on any rank is raised here."""
+    """Rank 0's result from fresh processes. The first error on any rank is raised here.
+
+    START_FAILURES precede the job. The ranks stop when `clock` is satisfied.
+    """
     command = [*launcher_for(ranks), sys.executable, "-P", "-m", "mwis.comm.worker"]
     try:
         order = pickle.dumps((sys.path, pickle.dumps(job), progress is not ignore))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(f"the job cannot be sent to other processes: {error}") from None
-    clock = Clock()
+    clock = clock or Clock()
     with stopping(clock), ExitStack() as cleanup:
-        crew = Crew(command, ranks, cleanup)
+        try:
+            crew = Crew(command, ranks, cleanup)
+        except OSError as error:
+            raise not_started(str(error)) from None
         result: T = crew.supervise(order, share, clock, progress)
         return result
+
+
+def not_started(cause: str) -> RanksUnavailable:
+    return RanksUnavailable(f"the ranks could not be started: {cause}")
 
 
 def launcher_for(ranks: int) -> list[str]:
@@ -75,6 +88,8 @@ def launcher_for(ranks: int) -> list[str]:
         raise InputError(f"one machine can start from 1 to {MOST_RANKS} ranks, not {ranks}")
     if ranks == 1:
         return []
+    if not hasattr(socket, "send_fds"):
+        raise MpiUnusable("on this system only mpiexec can start ranks: `mpiexec -n P mwis ...`")
     if (mpiexec := find_mpiexec()) is None:
         wanted = os.environ.get("MWIS_MPIEXEC") or "mpiexec"
         raise MpiUnusable(f"{ranks} ranks need MPI, but {wanted} was not found. {INSTALL_HINT}")
@@ -87,9 +102,11 @@ class Crew:
     def __init__(self, command: list[str], size: int, cleanup: ExitStack) -> None:
         self.size = size
         self.members: dict[Connection, tuple[int, int]] = {}  # the rank and process id
+        self.joined = 0  # how many have begun the job; none does before MPI works on all
         self.results: dict[int, Any] = {}
         self.reported: set[int] = set()  # the ranks that have sent a result or an error
-        parent = None if len(tempfile.gettempdir()) <= LONGEST_SOCKET_FOLDER else "/tmp"
+        fits = len(os.fsencode(tempfile.gettempdir())) <= LONGEST_SOCKET_FOLDER
+        parent = None if fits else "/tmp"
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(None, "mwis-", parent)))
         self.door = cleanup.enter_context(socket.socket(socket.AF_UNIX))
         self.door.bind(str(folder / "socket"))
@@ -110,14 +127,21 @@ class Crew:
     def supervise(
         self, order: bytes, share: Callable[[int], Any], clock: Clock, progress: Listener
     ) -> Any:
-        told_to_stop = False
+        told_to_stop = told_satisfied = False
+        silent_polls = 0  # counted rather than timed, so that a suspended job is not given up
         while len(self.results) < self.size:
             if clock.interrupted and not told_to_stop:
                 told_to_stop = True
                 self.signal(signal.SIGTERM)
+            if clock.satisfied and self.joined == self.size and not told_satisfied:
+                told_satisfied = True
+                self.tell(SATISFIED)
             ready = wait([self.door, *self.members], POLL_SECONDS)
             if not ready and self.process.poll() is not None:
-                raise RunError(f"the ranks could not be started: {self.last_words()}")
+                raise self.loss()
+            silent_polls = 0 if ready or self.joined else silent_polls + 1
+            if silent_polls * POLL_SECONDS > SILENT_SECONDS + self.size:
+                raise not_started(f"the launcher hangs. {last_words(self.log)}".rstrip(". "))
             for source in ready:
                 if isinstance(source, Connection):
                     self.hear(source, clock, progress)
@@ -137,7 +161,7 @@ class Crew:
             connection.send_bytes(order)
             connection.send(share(rank))
         except (EOFError, OSError):
-            raise RunError(f"a rank died as it started: {self.last_words()}") from None
+            raise self.loss() from None
 
     def hear(self, connection: Connection, clock: Clock, progress: Listener) -> None:
         rank, _ = self.members[connection]
@@ -147,14 +171,25 @@ class Crew:
             del self.members[connection]
             if clock.interrupted:
                 raise KeyboardInterrupt from None
-            # mpiexec kills the others at once, so this need not be the rank that went first.
-            raise RunError(f"a rank died: {self.cause_of_death()}") from None
+            raise self.loss() from None
         if isinstance(message, Progress):
             return progress(message)
+        if message == JOINED:
+            self.joined += 1
+            return None
         self.reported.add(rank)
+        if isinstance(message, RunError) and not self.joined:
+            raise not_started(str(message))
         if isinstance(message, BaseException):
             raise message
         (self.results[rank],) = message
+
+    def loss(self) -> RunError:
+        """mpiexec kills the other ranks at once, so it is not known which went first."""
+        cause = self.cause_of_death()
+        if self.joined:
+            return RunError(f"a rank died: {cause}")
+        return not_started(last_words(self.log) or cause)
 
     def cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
@@ -167,10 +202,10 @@ class Crew:
             return f"exit status {status}"
         return "it left the job"
 
-    def last_words(self) -> str:
-        lines = self.log.read_text(errors="replace").splitlines()
-        said = [line.strip() for line in lines if any(map(str.isalpha, line))]
-        return " ".join(said[-6:]) or f"exit status {self.process.poll()}"
+    def tell(self, word: bytes) -> None:
+        for connection in self.members:
+            with suppress(OSError):
+                connection.send_bytes(word)
 
     def signal(self, number: int) -> None:
         for _, pid in self.members.values():
@@ -185,7 +220,7 @@ class Crew:
                 while rank not in self.reported and connection.poll(
                     max(0, deadline - time.monotonic())
                 ):
-                    if not isinstance(connection.recv(), Progress):
+                    if not isinstance(connection.recv(), Progress | str):
                         break
 
     def dismiss(self) -> None:
@@ -193,9 +228,7 @@ class Crew:
         self.door.close()
         finished = len(self.results) == self.size
         if finished:
-            for connection in self.members:
-                with suppress(OSError):
-                    connection.send_bytes(b"")
+            self.tell(b"")
         else:
             self.signal(signal.SIGTERM)
             self.await_last_reports()

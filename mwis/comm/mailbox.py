@@ -15,8 +15,6 @@ from typing import Any
 
 from mwis.errors import MwisError
 
-JOINED = "joined"  # the first news. Then come Progress reports, and the result in a tuple
-
 
 @dataclass(frozen=True)
 class Order:

@@ -14,11 +14,11 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from mwis.algorithm import Progress
-from mwis.comm.job import Listener, Rank, ignore
-from mwis.comm.mailbox import JOINED, Mailbox, Order
-from mwis.errors import InputError, RunError
+from mwis.comm.job import JOINED, Listener, Rank, ignore
+from mwis.comm.mailbox import Mailbox, Order
+from mwis.errors import InputError, RanksUnavailable, RunError
 from mwis.system.environment import outside_any_job
-from mwis.system.processes import guarded
+from mwis.system.processes import guarded, last_words
 from mwis.system.text import printable
 
 POLL_SECONDS = 0.05
@@ -28,10 +28,6 @@ DEFAULTS = {
     "SLURM_KILL_BAD_EXIT": "1",  # else the others would wait for a dead rank
     "OPENBLAS_NUM_THREADS": "1",
 }
-
-
-class RanksUnavailable(RunError):
-    """Ranks could not be started, or were taken away. Their job is not to blame."""
 
 
 class RankDied(RunError):
@@ -127,9 +123,3 @@ def follow(process: subprocess.Popen[bytes], mailbox: Mailbox, progress: Listene
             overdue, said = None, printable(last_words(mailbox.log))
             print(f"mwis: still waiting for the launcher. {said}", file=sys.stderr)
         time.sleep(POLL_SECONDS)
-
-
-def last_words(log: Path) -> str:
-    lines = log.read_text(errors="replace").splitlines()
-    said = [line.strip(" =") for line in lines if any(map(str.isalpha, line))]
-    return " ".join(said[-6:])

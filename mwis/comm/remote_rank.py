@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from mwis.comm.communicator import Communicator, SingleRank
-from mwis.comm.job import explained, work
-from mwis.comm.mailbox import JOINED, Mailbox, Order
-from mwis.comm.world import join_world
+from mwis.comm.job import JOINED, explained, work
+from mwis.comm.mailbox import Mailbox, Order
+from mwis.comm.world import join_tasks, join_world
 from mwis.errors import MpiUnusable
 from mwis.system.environment import (
     MPI_FLAG_HINT,
@@ -51,11 +51,10 @@ def joined(order: Order) -> Communicator:
     if order.size == 1 and (launched_size() or unconnected_tasks() or 1) == 1:
         leave_job()  # an outside solver that this rank runs may start MPI for itself
         return SingleRank()
-    if launched_rank() is None:
+    if launched_rank() is not None:
+        return join_world(order.size)
+    if (world := join_tasks(order.size)) is None:
         raise MpiUnusable(f"the launcher starts no MPI job; {MPI_FLAG_HINT}")
-    world = join_world()
-    if world.size != order.size:
-        raise MpiUnusable(f"the launcher started {world.size} ranks in place of {order.size}")
     return world
 
 

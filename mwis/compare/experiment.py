@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from mwis.algorithm import Progress
 from mwis.comm.job import Listener, Rank, ignore
 from mwis.comm.launcher import launch
-from mwis.comm.remote import Launcher, RanksUnavailable, launch_remotely
+from mwis.comm.remote import Launcher, launch_remotely
 from mwis.compare.batch import Batch, Finished, Loaded, Opener, Started
 from mwis.compare.folder import SCRATCH_PREFIX, locked
 from mwis.compare.plan import Job, Source
@@ -28,7 +28,7 @@ from mwis.compare.results import (
     open_for_appending,
 )
 from mwis.compare.statistics import grouped
-from mwis.errors import InputError, InvalidSet, MwisError, RunError
+from mwis.errors import InputError, InvalidSet, MwisError, RanksUnavailable, RunError
 
 # The ranks start their alarm a moment before we hear of it.
 ALARM_SLACK = 0.1

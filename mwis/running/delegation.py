@@ -157,4 +157,4 @@ def run_on_new_ranks(
             Demands(own(demands.include), own(demands.exclude)),
         )
 
-    return launch(portable(job, job.algorithm), ranks, progress, share=block_of)
+    return launch(portable(job, job.algorithm), ranks, progress, block_of, clock)

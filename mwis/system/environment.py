@@ -67,7 +67,11 @@ def usable_cores(allowed: set[int] | None = None) -> int:
 
 def find_mpiexec() -> list[str] | None:
     """MWIS_MPIEXEC, else the launcher installed with this Python, else the one on PATH."""
-    if chosen := shlex.split(os.environ.get("MWIS_MPIEXEC", "")):
+    try:
+        chosen = shlex.split(os.environ.get("MWIS_MPIEXEC", ""))
+    except ValueError:  # an open quote
+        return None
+    if chosen:
         return chosen if shutil.which(chosen[0]) else None
     folders = [
         str(Path(sys.executable).parent),

@@ -3,6 +3,7 @@
 import subprocess
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import IO
 
 # Waits until our end of its input closes, even by a kill, then ends the program's process group:
@@ -47,3 +48,10 @@ def guarded(
             assert guard.stdin is not None
             guard.stdin.close()
             process.wait()  # or the guard would take its remains for a living group
+
+
+def last_words(log: Path) -> str:
+    """The end of what a program wrote, as one line."""
+    lines = log.read_text(errors="replace").splitlines()
+    said = [line.strip(" \t=") for line in lines if any(map(str.isalpha, line))]
+    return " ".join(said[-6:])

@@ -6,7 +6,6 @@ import sys
 
 import pytest
 
-from tests.cli.invoke import invoke
 from tests.cli.processes import (
     MWIS,
     ROOT,
@@ -132,14 +131,3 @@ def test_first_runs_at_once_then_a_damaged_cache_then_none(tmp_path):
     check_with(tmp_path, 1)
     assert stored.stat().st_size > 500
     check_with(stored / "not-a-folder", 1)
-
-
-def test_without_mpi_a_large_graph_takes_one_rank_unless_more_are_asked_for(
-    path_graph, monkeypatch
-):
-    monkeypatch.setenv("MPI4PY_LIBMPI", "/no/such/library")
-    monkeypatch.setattr("mwis.cli.ranks.ranks_for", lambda *size: 2)
-    assert invoke("run", path_graph, "-a", "gs", "--json").json["ranks"] == 1
-    done = invoke("run", path_graph, "-n", 2)
-    assert done.status == 2
-    assert "pip install mpich" in done.stderr

@@ -5,7 +5,9 @@ import pytest
 from mwis.algorithm import Progress
 from mwis.cli.main import COMMANDS
 from mwis.cli.progress import StatusLine
-from mwis.cli.ranks import EDGES_PER_RANK, ranks_for
+from mwis.cli.ranks import edges_in
+from mwis.running import rank_count
+from mwis.running.rank_count import EDGES_PER_RANK
 from mwis.running.registry import algorithms
 from tests.cli.invoke import invoke
 from tests.cli.processes import call
@@ -46,8 +48,12 @@ def test_after_warmup_no_entry_is_left_to_compile():
     assert compile_seconds() == before
 
 
+def ranks_for(source, searching=False):
+    return rank_count.ranks_for(edges_in(source), searching)
+
+
 def test_small_graphs_take_one_rank_and_large_ones_the_cores(path_graph, monkeypatch):
-    monkeypatch.setattr("mwis.cli.ranks.usable_cores", lambda: 4)
+    monkeypatch.setattr("mwis.running.rank_count.usable_cores", lambda: 4)
     assert ranks_for(str(path_graph)) == ranks_for("-") == ranks_for("1dc.128") == 1
     assert ranks_for(f"gnm:n=2^20,m={100 * EDGES_PER_RANK}") == 4
     medium = f"gnm:n=2^20,m={EDGES_PER_RANK}"
@@ -58,7 +64,7 @@ def test_small_graphs_take_one_rank_and_large_ones_the_cores(path_graph, monkeyp
 
 
 def test_a_vehicle_routing_folder_is_sized_by_its_graph(tmp_path, monkeypatch):
-    monkeypatch.setattr("mwis.cli.ranks.usable_cores", lambda: 4)
+    monkeypatch.setattr("mwis.running.rank_count.usable_cores", lambda: 4)
     assert ranks_for(str(tmp_path)) == 1
     with (tmp_path / "conflict_graph.txt.gz").open("wb") as stream:
         stream.truncate(1000 * EDGES_PER_RANK)
@@ -66,8 +72,8 @@ def test_a_vehicle_routing_folder_is_sized_by_its_graph(tmp_path, monkeypatch):
 
 
 def test_the_cores_never_decide_the_graph_of_a_spec_with_sizes_per_rank(monkeypatch):
-    monkeypatch.setattr("mwis.cli.ranks.usable_cores", lambda: 4)
-    monkeypatch.setattr("mwis.cli.ranks.EDGES_PER_RANK", 10)
+    monkeypatch.setattr("mwis.running.rank_count.usable_cores", lambda: 4)
+    monkeypatch.setattr("mwis.running.rank_count.EDGES_PER_RANK", 10)
     assert invoke("info", "gnm:N=50,M=100", "--json").json["n"] == 50
     assert ranks_for("gnm:N=2^20,M=2^22", searching=True) == 1
 
@@ -82,7 +88,8 @@ def test_a_command_leaves_the_garbage_collector_on():
 
 
 def test_a_job_of_one_rank_stays_one_rank_on_a_large_graph(path_graph, monkeypatch):
-    monkeypatch.setattr("mwis.cli.ranks.ranks_for", lambda *size: 2)
+    monkeypatch.setattr("mwis.running.rank_count.usable_cores", lambda: 4)
+    monkeypatch.setattr("mwis.running.rank_count.EDGES_PER_RANK", 1)
     monkeypatch.setenv("PMI_RANK", "0")
     monkeypatch.setenv("PMI_SIZE", "1")
     assert invoke("run", path_graph, "-a", "gs", "--json").json["ranks"] == 1

@@ -38,3 +38,10 @@ def fail(how, rank):
             raise MemoryError
         os.kill(os.getpid(), how)
     rank.comm.barrier()
+
+
+def wait_for_the_clock(rank):
+    rank.progress(Progress("waiting"))
+    while not rank.clock.expired():
+        time.sleep(0.01)
+    return rank.comm.allgather((rank.clock.satisfied, rank.clock.interrupted))

@@ -6,6 +6,8 @@ from functools import partial
 import psutil
 import pytest
 
+from mwis.algorithm import Clock, Progress
+from mwis.comm.job import throttled
 from mwis.comm.launcher import launch
 from mwis.errors import InputError, MpiUnusable, RunError
 from tests.cli.processes import ROOT, all_ended, call, wait_until
@@ -68,3 +70,24 @@ def test_without_a_launcher_or_a_library_the_error_says_what_to_install(variable
 def test_a_job_that_cannot_be_pickled_is_refused():
     with pytest.raises(InputError, match="cannot be sent"):
         launch(lambda rank: None, 2)
+
+
+def test_a_satisfied_caller_stops_every_ranks_clock():
+    clock = Clock()
+
+    def be_content(progress):
+        clock.satisfied = True
+
+    assert launch(jobs.wait_for_the_clock, 2, be_content, clock=clock) == [(True, False)] * 2
+
+
+def test_throttling_drops_only_reports_without_news(monkeypatch):
+    monkeypatch.setattr("mwis.comm.job.PROGRESS_SECONDS", 600)
+    heard = []
+    news = [Progress("a", weight=1), Progress("a", weight=2), Progress("a", upper_bound=3)]
+    listen = throttled(heard.append)
+    for report in news:
+        listen(report)
+        listen(report)
+        listen(Progress("a", 0.5))
+    assert heard == news

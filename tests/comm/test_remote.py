@@ -13,8 +13,8 @@ import pytest
 from mwis.algorithm import Progress
 from mwis.comm.job import ignore
 from mwis.comm.mailbox import Mailbox
-from mwis.comm.remote import RankDied, RanksUnavailable, launch_remotely
-from mwis.errors import InputError, MpiUnusable
+from mwis.comm.remote import RankDied, launch_remotely
+from mwis.errors import InputError, MpiUnusable, RanksUnavailable
 from tests.cli.processes import BIN, ROOT, all_ended, descendants, start, wait_until
 from tests.comm import jobs
 
