@@ -43,8 +43,9 @@ def search_kernel(reduction: Reduction, incumbent: Incumbent) -> None:
     initial = None if options.initial is None else survivors(reduction, options.initial)
     cut = cut_high_degrees(kernel, options, options.cut_mode)
     swaps = new_swaps(kernel, options.seed, cut, initial)
-    solution = improve(kernel, swaps, incumbent, lift=reduction.lift)
-    solution.counters["cut_vertices"] = removed_count(swaps)
+    cut_count = removed_count(swaps)
+    solution = improve(kernel, swaps, incumbent, cut_count=cut_count, lift=reduction.lift)
+    solution.counters["cut_vertices"] = cut_count
 
 
 def ker_mis(graph: Graph, options: Options) -> Solution:

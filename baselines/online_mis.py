@@ -22,7 +22,7 @@ def online_mis(graph: Graph, options: Options) -> Solution:
         if options.clock.expired():
             break
         reduce_range(swaps, start, min(start + VERTICES_PER_SLICE, graph.n))
-    solution = improve(graph, swaps, Incumbent(graph, options), online=True)
+    solution = improve(graph, swaps, Incumbent(graph, options), cut_count=cut_count, online=True)
     solution.counters |= {
         "cut_vertices": cut_count,
         "excluded_vertices": removed_count(swaps) - cut_count,

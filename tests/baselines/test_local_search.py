@@ -229,3 +229,28 @@ def test_freed_neighbours_of_each_other_still_join_at_random():
     chosen = solved(arw, sample, iterations=0, initial=np.arange(n) == 0).chosen
     assert chosen.sum() == n - 1 - len(pairs)
     assert 70 < sum(chosen[first] for first, _ in pairs) < 130
+
+
+@pytest.mark.parametrize("function", SEARCHES)
+def test_a_search_ends_where_nothing_can_improve(function):
+    cycle = graph_of(np.arange(101), (np.arange(101) + 1) % 101)
+    largest = {"star": 300, "two hubs": 150, "bipartite": 17, "path": 151, "clique": 1}
+    cases = [(SHAPES[name](300), size) for name, size in largest.items()]
+    cases += [(SHAPES["clique"](13), 1), (SHAPES["clique"](200_000), 1), (cycle, 50)]
+    cases += [(s.graph(), s.optimum()[0]) for s in map(hard_sample, (20, 25, 30))]
+    for graph, size in cases:
+        options = Options(clock=Clock(60), cut_fraction=0)
+        solution = function(graph, options)
+        assert solution.chosen.sum() == size
+        assert solution.upper_bound in (size, None)
+        assert not options.clock.expired()
+
+
+@pytest.mark.parametrize("function", SEARCHES)
+def test_the_ceiling_proves_nothing_of_other_weights_or_of_cut_vertices(function):
+    sample = hard_sample(30)
+    uneven = Sample([2, *sample.weights[1:]], sample.edges)
+    assert solved(function, sample, clock=Clock(60)).upper_bound == sample.optimum()[0]
+    assert solved(function, uneven, clock=Clock(60)).upper_bound is None
+    if function is not arw:
+        assert solved(function, sample, clock=Clock(60), cut_fraction=0.2).upper_bound is None
