@@ -13,11 +13,14 @@ from mwis.reading.options import InputOptions
 
 
 def generate(text: str, comm: Communicator, options: InputOptions) -> Instance:
-    """Weights are uniform from 1 to 200 unless the options name others. Collective."""
+    """Weights are uniform from 1 to 200 unless the options or sets bring others. Collective."""
     spec = parse(text, comm.size)
-    require_room(comm, spec.n, spec.m, text)
+    family = FAMILIES[spec.family]
+    # Each rank holds all sets, and drawing an item takes the room of a dozen edges.
+    require_room(comm, spec.n, 12 * spec.n * comm.size if family.as_sets else spec.m, text)
     # Only this family's code is imported, and so compiled.
-    generator = resolve_name(f"{__package__}.{FAMILIES[spec.family].function}")
+    generator = resolve_name(f"{__package__}.{family.function}")
     compile_entries(comm.rank)
-    options = replace(options, weights=options.weights or f"uniform:1:200:{spec.seed}")
+    if not options.weights and not family.as_sets:
+        options = replace(options, weights=f"uniform:1:200:{spec.seed}")
     return instance_from_graph(generator(comm, spec), options)

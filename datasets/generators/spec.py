@@ -19,6 +19,7 @@ class Family:
     parameters: tuple[str, ...] = ()  # beside n and seed
     degree: float = 8  # the mean degree, unless the spec gives it or m
     densest: float = 1  # the largest share of all pairs that can be asked for
+    as_sets: bool = False  # it makes resources in place of edges, and weights of its own
 
 
 SIZED = ("m", "degree")
@@ -35,6 +36,7 @@ FAMILIES = {
     "star": Family("star", "complete:star", degree=2),
     "clique": Family("complete graph", "complete:clique"),
     "bipartite": Family("complete bipartite graph with equal sides", "complete:bipartite"),
+    "routes": Family("routes that share drivers and loads", "routes:routes", (), 400, as_sets=True),
 }
 
 

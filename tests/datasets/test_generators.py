@@ -6,7 +6,7 @@ import pytest
 
 from mwis.comm.communicator import SingleRank
 from mwis.comm.simulated import simulate
-from mwis.datasets.generators import assembly, geometric, hyperbolic
+from mwis.datasets.generators import assembly, geometric, hyperbolic, routes
 from mwis.datasets.generators.spec import FAMILIES, parse
 from mwis.datasets.sources import estimated_edges, open_graph
 from mwis.errors import InputError
@@ -61,7 +61,21 @@ def test_tiny_graphs_with_more_ranks_than_vertices(family, n):
     assert shared[0] == alone
 
 
-@pytest.mark.parametrize("family", ["gnm", "rgg2d", "rgg3d", "rhg", "rmat1", "rmat2"])
+def test_routes_stay_sets_and_are_the_same_on_any_rank_count():
+    def drawn(comm):
+        sets = open_graph("routes:n=6000,seed=3", comm).graph.as_sets()
+        return sets.resource_count, int(sets.resources.sum()), int(sets.weights.sum())
+
+    assert simulate(3, drawn, 0) == [drawn(SingleRank())] * 3 == [(250, 2654060, 26045481)] * 3
+
+
+def test_routes_go_on_to_the_nearest_loads():
+    sites, points = np.random.default_rng(0).random((2, 300, 2))
+    by_distance = np.linalg.norm(points[:, None] - sites, axis=2).argsort()
+    assert np.array_equal(routes.nearest_sites(sites, points, 12), by_distance[:, :12])
+
+
+@pytest.mark.parametrize("family", ["gnm", "rgg2d", "rgg3d", "rhg", "rmat1", "rmat2", "routes"])
 def test_the_seed_changes_the_edges(family):
     first, second = (sample_of(generated(f"{family}:n=256,seed={seed}")) for seed in (1, 2))
     assert first.edges != second.edges and first.weights != second.weights
