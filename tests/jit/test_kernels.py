@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from types import FunctionType
 from typing import Annotated
 
 import numpy as np
@@ -122,3 +123,18 @@ def test_the_cache_tells_structs_of_the_same_fields_apart():
         return count_of.fingerprint
 
     assert fingerprint("Before") == fingerprint("Before") != fingerprint("After")
+
+
+@pytest.mark.parametrize("module", ["mwis.somewhere", "a_users_module"])
+def test_which_indices_count_from_the_end(module):
+    def corners(rows: Rows, i: int) -> int:
+        rows[i, -1] += 100
+        return rows[i, -1] + rows[-1][i] + rows[i, i]
+
+    code = corners.__code__
+    compiled = kernel(FunctionType(code, {"__name__": module}, "corners"))
+    compiled.function.__annotations__ = corners.__annotations__
+    rows = np.arange(9).reshape(3, 3)
+    assert compiled(rows.copy(), 1) == corners(rows.copy(), 1)
+    if not module.startswith("mwis."):
+        assert compiled(rows.copy(), -2) == corners(rows.copy(), -2)

@@ -10,7 +10,10 @@ from typing import Any
 
 from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, DefaultPassBuilder
+from numba.core.typed_passes import NopythonRewrites
+
+from mwis.jit.compiler.indexing import ForwardIndexing
 
 
 class CalleeLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -48,6 +51,12 @@ class CalleeCompiler(Compiler):  # type: ignore[misc]
         library = self.library_class(target.codegen(), "kernel")
         library.enable_object_caching()
         super().__init__(typing, target, library, *rest)
+
+    def define_pipelines(self) -> list[Any]:
+        passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(ForwardIndexing, NopythonRewrites)
+        passes.finalize()
+        return [passes]
 
 
 class EntryCompiler(CalleeCompiler):
