@@ -9,9 +9,11 @@ from mwis.arrays import NONE, AnyArray, Int32Array, Int64Array, UInt32Array
 from mwis.errors import RunError
 from mwis.graph.partitioned import Graph
 from mwis.jit import entry, prefetch
+from mwis.reductions.adjacency import settle_account
 from mwis.reductions.buffers import buffer, grown
 from mwis.reductions.messages import index_border
 from mwis.reductions.rule_sets import Rule
+from mwis.reductions.sifting import sift
 from mwis.reductions.state import (
     BLOCK_BITS,
     LARGEST_SUBGRAPH,
@@ -42,19 +44,26 @@ def fill_vertices(
     weights: Int64Array,
     cut_edges: Int32Array,
 ) -> int:
-    """Write the owned vertices' records. Lists the cut edges' two ends, and counts them."""
-    owned, cut = graph.live, 0
+    """Write the owned vertices' records and lists. Lists the cut edges' two ends; counts them."""
+    owned, edges, end, cut = graph.border.originals, graph.edges, 0, 0
     for v in range(owned):
-        around = 0
+        vertex = graph.vertex[v]
+        if weights[v] == 0:
+            vertex.state = State.IN if vertex.state == State.IN else State.OUT
+            graph.live -= 1
+            continue
+        around, start = 0, end
         for i in range(offsets[v], offsets[v + 1]):
             prefetch(weights, neighbours[min(i + PREFETCH_DISTANCE, len(neighbours) - 1)])
-            u = neighbours[i]
+            u = edges[end] = neighbours[i]
             around += weights[u]
-            cut_edges[2 * cut], cut_edges[2 * cut + 1] = v, u
-            cut += u >= owned
-        vertex = graph.vertex[v]
-        vertex.weight, vertex.around, vertex.start = weights[v], around, offsets[v]
-        vertex.degree = vertex.length = offsets[v + 1] - offsets[v]
+            end += weights[u] > 0
+        for i in range(start, end if graph.size > owned else start):
+            cut_edges[2 * cut], cut_edges[2 * cut + 1] = v, edges[i]
+            cut += edges[i] >= owned
+        vertex.weight, vertex.around, vertex.start = weights[v], around, start
+        vertex.degree = vertex.length = end - start
+    graph.edges_end = end
     return cut
 
 
@@ -63,13 +72,14 @@ def fill_ghosts(
     graph: DynamicGraph, weights: Int64Array, cut_edges: Int32Array, ends: UInt32Array
 ) -> None:
     """Counting in `ends`, which starts as zeros, misses the cache less than in the records."""
-    owned = graph.live
+    owned = graph.border.originals
     for i in range(1, len(cut_edges), 2):
         ends[cut_edges[i] - owned] += 1
         graph.vertex[cut_edges[i - 1]].flags = Flag.NEAR_GHOST
     for v in range(owned, graph.size):
         ghost = graph.vertex[v]
-        ghost.weight, ghost.state, ghost.start = weights[v], State.GHOST, graph.edges_end
+        ghost.weight, ghost.start = weights[v], graph.edges_end
+        ghost.state = State.GHOST if weights[v] else State.OUT
         ghost.degree = ghost.length = ends[v - owned]
         ends[v - owned] = graph.edges_end
         graph.edges_end += ghost.degree
@@ -118,7 +128,7 @@ def new_subgraph() -> Subgraph:
 
 
 class Memory:
-    """Owns a dynamic graph's buffers, and grows them when a kernel needs room."""
+    """Owns a dynamic graph's buffers, and grows them when a rule needs room."""
 
     def __init__(self, source: Graph) -> None:
         size, arcs = len(source.weights), len(source.neighbours)
@@ -133,8 +143,8 @@ class Memory:
             size=size,
             live=source.owned,
             tallied_live=source.owned,
-            edges=grown(source.neighbours, arcs, capacity, dense=True),
-            edges_end=arcs,
+            edges=buffer(capacity, np.int32, dense=True),
+            edges_end=0,
             unspread=buffer(slots, np.int64),
             degree_when_tested=buffer(slots, np.int32),
             queue=new_queues(slots),
@@ -151,10 +161,10 @@ class Memory:
             tally=np.zeros(len(Rule), TALLY),
         )
         cut = buffer(2 * (arcs if ghosts else 0) + 2, np.int32, self.wide_border)
-        self.cut_edges = fill_vertices(
-            graph, source.offsets, source.neighbours, source.weights, cut
-        )
-        fill_ghosts(graph, source.weights, cut[: 2 * self.cut_edges], np.zeros(ghosts, np.uint32))
+        weights = sift(source, graph)
+        self.cut_edges = fill_vertices(graph, source.offsets, source.neighbours, weights, cut)
+        fill_ghosts(graph, weights, cut[: 2 * self.cut_edges], np.zeros(ghosts, np.uint32))
+        settle_account(graph, Rule.NEIGHBOURHOOD_REMOVAL, False)
         self._fit_border()
         self.make_room()
 
@@ -207,7 +217,7 @@ class Memory:
         border.remover = grown(border.remover, used, slots, self.wide_border)
         if border.ranks > 1:
             border.lookup = np.full(1 << (slots * 3 // 2).bit_length(), NONE, np.int32)
-            index_border(border, used)
+            index_border(graph)
 
 
 def list_capacity(needed: int) -> int:

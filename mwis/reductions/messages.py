@@ -29,10 +29,12 @@ def give_id(border: Border, v: int, global_id: int) -> None:
 
 
 @entry
-def index_border(border: Border, count: int) -> None:
-    for i in range(count):
-        if border.global_id[i] != NONE:
-            give_id(border, border.originals + i, border.global_id[i])
+def index_border(graph: DynamicGraph) -> None:
+    border = graph.border
+    for v in range(border.originals, graph.size):
+        # Nobody will speak of a ghost that was sifted out.
+        if border.global_id[v - border.originals] != NONE and graph.vertex[v].weight > 0:
+            give_id(border, v, border.global_id[v - border.originals])
 
 
 @kernel

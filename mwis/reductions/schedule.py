@@ -1,14 +1,14 @@
 """The order of the rules: a costlier one is tried only when no cheaper one has work."""
 
 from mwis.jit import Status, entry, kernel, prefetch
-from mwis.reductions.adjacency import enabled, pop, push, touch
+from mwis.reductions.adjacency import enabled, pop, push, settle_account, touch
 from mwis.reductions.operations import HUB, announce, spread_loss
 from mwis.reductions.peeling import is_sweeping, sweep
 from mwis.reductions.rule_sets import Rule
 from mwis.reductions.rules.low_degree import move_pendant, reduce_degree_two, reduce_low
 from mwis.reductions.rules.simplicial import reduce_simplicial
 from mwis.reductions.rules.single_edge import reduce_basic_single_edge, reduce_extended_single_edge
-from mwis.reductions.rules.subproblems import reduce_by_clique_cover, reduce_subproblem
+from mwis.reductions.rules.subproblems import is_hopeless, reduce_by_clique_cover, reduce_subproblem
 from mwis.reductions.state import LARGEST_SUBGRAPH, DynamicGraph, Flag, Kind, Queue, State
 
 LOOKAHEAD = 8
@@ -44,11 +44,14 @@ def reduce_wide(graph: DynamicGraph, v: int) -> bool:
         if degree + (degree >> 3) > graph.degree_when_tested[v] > 0:
             return False
         graph.degree_when_tested[v] = degree
+    small = enabled(graph, Rule.HEAVY_VERTEX) and degree <= graph.largest_subproblem
+    if small and is_hopeless(graph, v):
+        return settle_account(graph, Rule.HEAVY_VERTEX, False)
     if enabled(graph, Rule.SIMPLICIAL_VERTEX) and reduce_simplicial(graph, v):
         return True
     if enabled(graph, Rule.EXTENDED_SINGLE_EDGE) and reduce_extended_single_edge(graph, v):
         return True
-    if enabled(graph, Rule.HEAVY_VERTEX) and degree <= graph.largest_subproblem:
+    if small:
         return reduce_subproblem(graph, v)
     if enabled(graph, Rule.BASIC_SINGLE_EDGE) and reduce_basic_single_edge(graph, v):
         return True

@@ -40,7 +40,7 @@ class Queue(IntEnum):
 
 class Flag(IntEnum):
     SAVED = 1  # in the journal of the current trial
-    IN_NO_TRIANGLE = 2  # when last examined, and with no new neighbour since
+    IN_NO_TRIANGLE = 2  # as far as last examined, and with no new neighbour since
     NEAR_GHOST = 4  # it has, or once had, a ghost neighbour
 
 

@@ -32,10 +32,12 @@ def greedy_if_hurried(graph: Graph, options: Options) -> Solution | None:
 
 
 def finish(graph: Graph, reduction: Reduction, lifted: BoolArray, transport: Transport) -> Solution:
-    late = reduction.timed_out
+    late, optimal = reduction.timed_out, reduction.size.n == 0
+    if not optimal:
+        lifted = maximise_hastily(graph, lifted) if late else maximise(graph, lifted, transport)
     return Solution(
-        maximise_hastily(graph, lifted) if late else maximise(graph, lifted, transport),
-        upper_bound=reduction.size.offset if reduction.size.n == 0 else None,
+        lifted,
+        upper_bound=reduction.size.offset if optimal else None,
         kernel=reduction.size,
         counters=reduction.counters(),
         timed_out=late,

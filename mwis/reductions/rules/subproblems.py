@@ -2,8 +2,9 @@
 
 from mwis.arrays import NONE
 from mwis.jit import kernel, lowest_bit
-from mwis.reductions.adjacency import neighbours, settle_account
+from mwis.reductions.adjacency import entries, neighbours, set_marks, settle_account
 from mwis.reductions.operations import (
+    HUB,
     decrease_weight,
     detach,
     has_room,
@@ -22,7 +23,7 @@ from mwis.reductions.rules.subgraph import (
     read_neighbourhood,
     weight_of,
 )
-from mwis.reductions.state import DynamicGraph, State
+from mwis.reductions.state import DynamicGraph, Flag, State
 from mwis.reductions.trail import Step, record
 
 
@@ -93,6 +94,47 @@ def exclude_outweighed(graph: DynamicGraph, v: int, suspects: int) -> bool:
             remove(graph, u, State.OUT)
             settle_account(graph, Rule.GENERALISED_FOLDING, True)
     return remaining != everyone(subgraph)
+
+
+@kernel
+def is_hopeless(graph: DynamicGraph, v: int) -> bool:
+    """Whether every neighbour is in a set heavier than v, and two such sets differ.
+
+    Then no rule applies that reads N(v). Most often one greedy set shows it, after a few lists:
+    each neighbour is added to those of the set's members that it is not next to.
+    """
+    vertex, members, marks = graph.vertex[v], neighbours(graph, v), graph.mark
+    weights, slack = graph.subgraph.weight, graph.slack
+    doubtful = lightest = witness = 0
+    for i in range(len(members)):
+        weights[i] = graph.vertex[members[i]].weight
+        slack[i] = vertex.weight - weights[i]
+        doubtful |= (slack[i] >= 0) << i
+        lightest = i if weights[i] < weights[lightest] else lightest
+        witness = i if weights[i] > weights[witness] else witness
+        marks[members[i]] = i + 1
+    free, apart, joined = (1 << len(members)) - 1, 0, 0
+    while graph.vertex[members[witness]].length <= HUB:
+        row = 0
+        for u in entries(graph, members[witness]):
+            row |= 1 << marks[u]
+        joined |= row >> 1
+        others = ~(row >> 1 | 1 << witness)
+        free &= others
+        apart |= free
+        charge, heaviest = weights[witness], 0
+        for i in range(len(members)):
+            slack[i] -= charge * (others >> i & 1)
+            doubtful &= ~((slack[i] < 0) << i)
+            heaviest = max(heaviest, weights[i] * (free >> i & 1))
+            witness = i if (heaviest == weights[i]) & (free >> i & 1 != 0) else witness
+        if doubtful == 0 or free == 0:
+            break
+    set_marks(graph, members, 0)
+    if doubtful or not apart or vertex.around - weights[lightest] <= vertex.weight:
+        return False
+    vertex.flags |= 0 if joined else Flag.IN_NO_TRIANGLE.value
+    return True
 
 
 @kernel
