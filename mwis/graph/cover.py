@@ -10,14 +10,16 @@ from typing import Annotated
 
 import numpy as np
 
-from mwis.arrays import NONE, AnyArray, BoolArray, Int32Array, Int64Array
+from mwis.arrays import NONE, AnyArray, BoolArray, Int32Array, Int64Array, UInt8Array
 from mwis.graph.partitioned import Graph
 from mwis.graph.sets import Sets, restricted, transposed
-from mwis.jit import SLICE, Status, Struct, entry, kernel, span
+from mwis.jit import SLICE, Status, Struct, entry, kernel, prefetch, span
 
 SAMPLE = 8
 # A vertex leaves out the neighbours whose lists are this much longer than its own.
 HUB_RATIO = 32
+# In entries of a list: a cache line, and as much as is worth fetching ahead.
+LINE, FETCHED = 16, 512
 
 USE = np.dtype([("clique", np.int64), ("previous", np.int64)])
 
@@ -38,10 +40,11 @@ class Cover(Struct):
     near: Int32Array  # the last vertex in turn that had this one as a neighbour
     covered: Int64Array  # `mark`, if this one shares a clique with the vertex in turn
     mark: int = 0
-    hits: Int32Array  # how often a scanned list had this vertex; only differences count
+    hits: UInt8Array  # how often a scanned list had this vertex; only differences count
     candidates: Int32Array
-    expected: Int32Array  # each candidate's hits when it was last looked at
-    scores: Int32Array
+    expected: UInt8Array  # each candidate's hits when it was last looked at
+    scored: Int64Array  # each candidate below its score
+    places: Int64Array  # for each score
 
 
 @kernel
@@ -54,6 +57,13 @@ def list_of(cover: Cover, v: int) -> Int32Array:
     cover.work += degree(cover, v) + 8
     neighbours: Int32Array = span(cover.neighbours, cover.offsets[v], degree(cover, v))
     return neighbours
+
+
+@kernel
+def fetch_list(cover: Cover, v: int) -> None:
+    """Lists lie far apart, and waiting for each in turn would take most of the time."""
+    for arc in range(cover.offsets[v], cover.offsets[v] + min(degree(cover, v), FETCHED), LINE):
+        prefetch(cover.neighbours, arc)
 
 
 @kernel
@@ -103,10 +113,25 @@ def find_candidates(cover: Cover, v: int, u: int) -> int:
         cover.hits[x] += 1
         hit_neighbours(cover, x)
     for i in range(count):
-        hits = cover.hits[candidates[i]]
-        cover.scores[i] = np.int32(hits - cover.expected[i]) + (SAMPLE + 1) * (i < fresh)
-        cover.expected[i] = hits
+        score = np.uint8(cover.hits[candidates[i]] - cover.expected[i]) + (SAMPLE + 1) * (i < fresh)
+        cover.scored[i] = score << 32 | candidates[i]
     return count
+
+
+@kernel
+def rank_candidates(cover: Cover, count: int) -> None:
+    """Best first, by counting."""
+    places = cover.places
+    for score in range(len(places)):
+        places[score] = 0
+    for scored in span(cover.scored, 0, count):
+        places[scored >> 32] += 1
+    for score in range(len(places) - 2, -1, -1):
+        places[score] += places[score + 1]
+    for scored in span(cover.scored, 0, count):
+        places[scored >> 32] -= 1
+        cover.candidates[places[scored >> 32]] = scored & 0xFFFFFFFF
+        cover.expected[places[scored >> 32]] = cover.hits[scored & 0xFFFFFFFF]
 
 
 @kernel
@@ -122,25 +147,24 @@ def add_member(cover: Cover, v: int) -> None:
 
 @kernel
 def grow_clique(cover: Cover, v: int, u: int) -> None:
-    candidates, expected, scores, hits = cover.candidates, cover.expected, cover.scores, cover.hits
+    candidates, expected, hits = cover.candidates, cover.expected, cover.hits
     count = find_candidates(cover, v, u)
+    rank_candidates(cover, count)
     cover.starts[cover.count + 1] = cover.starts[cover.count]
     add_member(cover, v)
     add_member(cover, u)
     while count > 0:
-        best = 0
-        for i in range(count):
-            best = max(best, scores[i] << 32 | candidates[i])
-        add_member(cover, best & 0xFFFFFFFF)
+        add_member(cover, candidates[0])
         if count == 1:
             break
-        hit_neighbours(cover, best & 0xFFFFFFFF)
-        cover.work += 2 * count
+        fetch_list(cover, candidates[min(2, count - 1)])
+        hit_neighbours(cover, candidates[0])
+        cover.work += count
         kept = np.uint64(0)
-        for i in range(count):
-            x, before = candidates[i], expected[i]
+        for i in range(1, count):
+            x, before = candidates[np.uint64(i)], expected[np.uint64(i)]
             now = hits[np.uint32(x)]
-            candidates[kept], expected[kept], scores[kept] = x, now, scores[i]
+            candidates[kept], expected[kept] = x, now
             kept += np.uint64(now != before)
         count = int(np.int64(kept))
     cover.kept[cover.count] = True
@@ -152,6 +176,7 @@ def cover_edges(cover: Cover, deadline: int) -> Status:
     """Go on until the work count reaches the deadline, and at least for one clique."""
     while cover.done < len(cover.order):
         v = cover.order[cover.done]
+        fetch_list(cover, cover.order[min(cover.done + 1, len(cover.order) - 1)])
         mark_covered(cover, v)
         listed, longest = False, HUB_RATIO * degree(cover, v)
         for u in list_of(cover, v):
@@ -220,10 +245,11 @@ class Covering:
             kept=np.empty(0, np.bool_),
             near=np.full(n, NONE, np.int32),
             covered=np.zeros(n, np.int64),
-            hits=np.zeros(n, np.int32),
+            hits=np.zeros(n, np.uint8),
             candidates=np.empty(widest, np.int32),
-            expected=np.empty(widest, np.int32),
-            scores=np.empty(widest, np.int32),
+            expected=np.empty(widest, np.uint8),
+            scored=np.empty(widest, np.int64),
+            places=np.empty(2 * SAMPLE + 2, np.int64),
         )
 
     @property
