@@ -1,8 +1,7 @@
 """How much memory this process has used, and may still use."""
 
 import sys
-from contextlib import suppress
-from functools import cache
+from importlib.util import find_spec
 
 from mwis.errors import InputError
 
@@ -20,7 +19,7 @@ def available_bytes(ranks_here: int = 1) -> int:
     room = psutil.virtual_memory().available // ranks_here
     for limit, held in memory_limits():
         room = min(room, (limit - (held or ranks_here * process.rss)) // ranks_here)
-    if sys.platform == "linux":
+    if sys.platform == "linux" and find_spec("resource"):
         import resource  # Windows lacks it
 
         for kind, used in ((resource.RLIMIT_AS, process.vms), (resource.RLIMIT_DATA, process.data)):
@@ -44,6 +43,12 @@ def in_bytes(count: int) -> str:
 
 def peak_memory() -> int:
     """This process's largest resident size so far, in bytes."""
+    if sys.platform == "linux":
+        # There getrusage would include the peak of the process that started this one.
+        with open("/proc/self/status", "rb", buffering=0) as status:  # noqa: PTH123 (far quicker)
+            _, found, rest = status.read(1 << 16).partition(b"VmHWM:")
+        if found:
+            return int(rest.split(maxsplit=1)[0]) * 1024
     if sys.platform == "win32":
         import psutil
 
@@ -51,23 +56,4 @@ def peak_memory() -> int:
     import resource
 
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    if sys.platform == "linux" and peak <= inherited_peak():
-        peak = own_peak() or peak
     return peak if sys.platform == "darwin" else peak * 1024
-
-
-@cache
-def inherited_peak() -> int:
-    """Linux's getrusage starts from the parent's peak. This is that, if it is above our own."""
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if peak > own_peak() else 0
-
-
-def own_peak() -> int:
-    """In KiB, or 0 if it is unknown. It takes a tenth as long as solving a small graph."""
-    with suppress(OSError), open("/proc/self/status", "rb", buffering=0) as status:  # noqa: PTH123
-        _, found, rest = status.read(1 << 16).partition(b"VmHWM:")
-        return int(rest.split(maxsplit=1)[0]) if found else 0
-    return 0
