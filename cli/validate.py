@@ -102,6 +102,6 @@ def conflict_text(job: ValidateJob, head: Any, tail: Any, resource: Any) -> str:
         return f"{head} has a self-loop, {consequence}"
     relation = "are not adjacent" if job.input_options.complement else "are adjacent"
     if resource is not None:
-        relation = f"share {resource}"
+        relation = f"share the resource {resource}"
     place = "neither is in the cover" if job.cover else "both are in the set"
     return f"{head} and {tail} {relation}, and {place}"

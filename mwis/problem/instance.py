@@ -81,7 +81,7 @@ class Instance:
         """Two vertices in conflict, for a message."""
         head, tail = (excerpt(self.label_of(end)) for end in edge)
         if (resource := self.resource_of(edge)) is not None:
-            return f"{head} and {tail}, which share {excerpt(resource)}"
+            return f"{head} and {tail}, which share the resource {excerpt(resource)}"
         kind = "conflicting" if isinstance(self.graph, Implied) else "adjacent"
         return f"the {kind} vertices {head} and {tail}"
 

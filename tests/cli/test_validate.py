@@ -88,7 +88,7 @@ def test_demands_come_from_files(validate, path_graph, tmp_path):
 def test_a_conflict_of_sets_names_the_resource_and_every_summary_the_reading(validate, path_graph):
     path_graph.write_text("10 mon tue\n7 tue wed\n4 wed\n")
     done = validate("2 3", "--format", "sets")
-    assert "2 and 3 share wed" in done.stdout
+    assert "2 and 3 share the resource wed" in done.stdout
     line = invoke("info", path_graph, "--format", "sets", "--json").json["read_as"]
     assert line in done.stdout
     for command in ("info", "run"):

@@ -1,5 +1,7 @@
 """What users ask of a run: vertices in or out, a start to repair, an early end."""
 
+import time
+
 import numpy as np
 import pytest
 
@@ -140,3 +142,15 @@ def test_a_gap_or_the_callers_word_ends_a_run(ending, steps):
 def test_a_gap_without_a_bound_is_remarked():
     with pytest.warns(mwis.InputWarning, match="no upper bound"):
         mwis.solve(PATH, "ga", gap=0.5)
+
+
+@pytest.mark.parametrize(("name", "ranks"), [("auto", 1), ("auto", 2), ("exact", 1), ("arw", 1)])
+def test_stop_is_still_asked_when_a_search_gains_nothing(name, ranks):
+    edges, since = np.argwhere(np.triu(np.random.default_rng(0).random((400, 400)) < 0.1, 1)), {}
+
+    def has_stalled(now):
+        return now.weight and since.setdefault(now.weight, time.time()) + 0.2 < time.time()
+
+    result = mwis.solve(edges, name, stop=has_stalled, time_limit=60, ranks=ranks)
+    assert result.stopped and result.maximal and not result.timed_out
+    assert result.weight >= max(since)

@@ -71,7 +71,7 @@ def test_a_conflict_names_its_resource():
     bids = mwis.from_sets({"x": ["a", "b"], "y": ["b", "c"], "z": ["c"]})
     verdict = mwis.validate(bids, ["z", "y"])
     assert (verdict.conflict, verdict.resource) == (("y", "z"), "c")
-    with pytest.raises(mwis.InputError, match="x and y, which share b"):
+    with pytest.raises(mwis.InputError, match="x and y, which share the resource b"):
         mwis.solve(bids, include=["x", "y"])
 
 

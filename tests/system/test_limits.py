@@ -72,10 +72,26 @@ def test_without_control_groups_all_cores_count(machine):
     assert usable_cores(SIXTEEN) == 16
 
 
-def test_a_run_needs_no_resource_module():
-    program = (
-        "import sys; sys.modules['resource'] = None; import mwis;"
-        "print(mwis.solve([(0, 1), (1, 2)], 'greedy').weight)"
-    )
-    done = call(sys.executable, "-c", program)
-    assert done.stdout == "2\n", done.stderr
+WITHOUT_POSIX = """
+import os, signal, socket, sys
+import psutil  # it has its own part for each system
+sys.modules.update(dict.fromkeys("resource fcntl pwd grp termios".split()))
+for module, names in {
+    signal: "SIGHUP SIGKILL SIGBUS SIGPIPE SIGALRM SIGUSR1 pthread_sigmask setitimer",
+    socket: "AF_UNIX send_fds recv_fds",
+    os: "fork killpg getuid sched_getaffinity sched_yield pread pwrite",
+}.items():
+    for name in names.split():
+        delattr(module, name)
+from mwis.cli.main import main
+main()
+"""
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "rnpa"])
+def test_one_rank_needs_nothing_that_windows_lacks(tmp_path, algorithm):
+    graph, output = tmp_path / "path.edges", tmp_path / "set"
+    graph.write_text("".join(f"{v} {v + 1}\n" for v in range(200_000)))  # its memory is checked
+    done = call(sys.executable, "-c", WITHOUT_POSIX, "run", graph, "-a", algorithm, "-o", output)
+    assert done.status == 0, done.stderr
+    assert len(output.read_text().split()) == 100_001
