@@ -44,6 +44,7 @@ def ask(model: Model, options: Options) -> Answer:
         theirs.add_at_most_one([flags[v] for v in model.items[start:end].tolist()])
     theirs.maximize(cp_model.LinearExpr.weighted_sum(flags, model.weights.tolist()))
     solver.parameters.max_time_in_seconds = options.clock.limit
+    solver.parameters.relative_gap_limit = options.gap or 0
     solver.parameters.random_seed = options.seed % INT32_LIMIT
     solver.parameters.catch_sigint_signal = False  # or an interrupted run would pass for a result
     with workers_on(threads()) as solver.parameters.num_workers:

@@ -31,7 +31,7 @@ def ask(model: Model, options: Options) -> Answer:
         "time_limit": float(options.clock.limit),
         "random_seed": options.seed % INT32_LIMIT,
         "threads": THREADS,
-        "mip_rel_gap": 0.0,  # by default it would call a set within 0.01% optimal
+        "mip_rel_gap": float(options.gap or 0),  # its default calls a set within 0.01% optimal
     }
     for name, value in settings.items():
         solver.setOptionValue(name, value)
@@ -45,7 +45,7 @@ def ask(model: Model, options: Options) -> Answer:
     _, counters = measured(solver.run)
     solution = solver.getSolution()
     chosen = np.array(solution.col_value) > 0.5 if solution.value_valid else np.zeros(n, np.bool_)
-    if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+    if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal and not options.gap:
         bound = float(model.weights[chosen].sum())
     elif solver.getInfo().mip_node_count < 0:  # it ran out of time before the search
         bound = np.inf

@@ -8,7 +8,9 @@ import numpy as np
 
 from mwis.algorithm import Options, Solution
 from mwis.arrays import BoolArray, Int32Array, Int64Array
+from mwis.graph.implied import by_weight
 from mwis.graph.sets import Sets
+from mwis.graph.sharing import take_in_order
 
 EXACT_BITS = 53  # of a double, in which both solvers state their values
 
@@ -46,19 +48,15 @@ def solve_model(sets: Sets, options: Options, peer: Callable[[Model, Options], A
         max(bound, int(sets.weights[chosen].sum())),
         counters=answer.counters,
         trace=[] if shift or cut_short else [(at, round(weight)) for at, weight in answer.trace],
-        timed_out=cut_short,
+        timed_out=cut_short and not options.gap,
     )
     return sets.comm.broadcast(solution)
 
 
 def completed(sets: Sets, chosen: BoolArray) -> BoolArray:
-    """With the free items, the heaviest first. Only a solver out of time leaves any."""
-    chosen, users = chosen.copy(), np.repeat(np.arange(sets.n), np.diff(sets.offsets))
-    held = np.zeros(sets.resource_count, np.bool_)
-    held[sets.resources[chosen[users]]] = True
-    free = np.setdiff1d(np.flatnonzero(~chosen), users[held[sets.resources]])
-    for v in free[np.argsort(-sets.weights[free], kind="stable")].tolist():
-        wanted = sets.resources[sets.offsets[v] : sets.offsets[v + 1]]
-        if not held[wanted].any():
-            held[wanted] = chosen[v] = True
+    """With the free items, the heaviest first. Only a solver that stops early leaves any."""
+    order, chosen = by_weight(sets.weights), chosen.copy()
+    taken = np.zeros(sets.resource_count, np.bool_)
+    taken[sets.resources[chosen.repeat(np.diff(sets.offsets))]] = True
+    take_in_order(sets.offsets, sets.resources, order[~chosen[order]], taken, chosen)
     return chosen

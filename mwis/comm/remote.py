@@ -96,7 +96,7 @@ def attempt(
         if heard and heard[-1] != JOINED:
             return heard[-1][0]
         if error := mailbox.first_error():
-            raise error
+            raise error if heard or isinstance(error, InputError) else RanksUnavailable(str(error))
         said = last_words(mailbox.log) or f"exit status {process.returncode}"
         # A launcher also signals the survivors of a crash, but then one rank is missing.
         if mailbox.signalled_ranks() == ranks:

@@ -10,8 +10,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from mwis.errors import InputError
 
 RESULTS = "results.jsonl"
@@ -83,17 +81,23 @@ def require_apart(folder: Path, inputs: Iterable[str]) -> None:
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Create the folder, keep other comparisons out, and clear what a killed one has left."""
-    lock = FileLock(folder / LOCK, blocking=False)
+    import fcntl  # Windows lacks it, and can still make reports
+
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"another comparison is running in {folder}") from None
+        lock = (folder / LOCK).open("a")
     except OSError as error:
         raise InputError(f"{folder} cannot hold results: {error.strerror}") from None
-    try:
-        for stale in folder.glob(f"{SCRATCH_PREFIX}*"):
-            shutil.rmtree(stale, ignore_errors=True)
+    with lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"another comparison is running in {folder}") from None
+        except OSError:
+            # Some clusters' file systems have no locks. A marker file in their place would
+            # outlast a job that is killed, and keep it from resuming.
+            pass
+        else:
+            for stale in folder.glob(f"{SCRATCH_PREFIX}*"):
+                shutil.rmtree(stale, ignore_errors=True)
         yield
-    finally:
-        lock.release()

@@ -25,6 +25,7 @@ TUNABLE = {
     "iterations": int,
     "cut_fraction": float,
     "cut_mode": str,
+    "gap": float,
     "time_limit": float,
 }
 

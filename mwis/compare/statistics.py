@@ -18,6 +18,7 @@ Key = TypeVar("Key", bound=Hashable)
 DEFAULT_BASELINE = "htwis"
 GOOD_SHARE = 0.995
 FLOAT_SLACK = 1e-12  # to which a proof on ordinary floats holds
+LEAST_BYTES = 1 << 17  # Linux counts pages in batches, so a small run may seem to need none
 SHORTEST_SECONDS = 1e-6  # an outside command may report none
 
 
@@ -126,9 +127,8 @@ class Cell:
 
     @property
     def memory(self) -> int | None:
-        return (
-            max((row.get("working_memory_bytes") or 0 for row in self.measured), default=0) or None
-        )
+        peaks = (row.get("working_memory_bytes") for row in self.measured)
+        return max((max(peak, LEAST_BYTES) for peak in peaks if peak is not None), default=None)
 
     @property
     def caveats(self) -> list[str]:
@@ -165,6 +165,10 @@ class Standing:
     @property
     def solved(self) -> int:
         return sum(cell.weight is not None for cell in self.cells)
+
+    @property
+    def proven(self) -> int:
+        return sum(cell.seconds_to_proof is not None for cell in self.cells)
 
     @property
     def quality(self) -> float | None:

@@ -30,6 +30,7 @@ def summary_table(comparison: Comparison) -> Table:
         cells, graphs = standing.cells, len(comparison.sources)
         notes = ["Pareto front"] * (standing in comparison.pareto_front)
         notes += [f"{standing.solved} of {graphs} graphs"] * (standing.solved < graphs)
+        notes += [f"proves {standing.proven} of {graphs}"] * (standing.proven > 0)
         notes += ["some runs failed"] * any(len(cell.measured) < len(cell.rows) for cell in cells)
         notes += dict.fromkeys(caveat for cell in cells for caveat in cell.caveats)
         rows.append(

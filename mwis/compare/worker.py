@@ -67,7 +67,7 @@ def work(batch: Batch, rank: Rank) -> None:
         else:
             outcome = checked(job, algorithm, instance, rank, load_seconds)
         signal.setitimer(signal.ITIMER_REAL, 0)
-        outcome["working_memory_bytes"] = rank.comm.max(peak_memory() - idle)
+        outcome["working_memory_bytes"] = rank.comm.max(max(0, peak_memory() - idle))
         rank.progress(Finished("finished", outcome=with_own_figures(job, outcome)))
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from mwis.algorithm import Options
 from mwis.baselines.peers.catalogue import ALGORITHMS
+from mwis.datasets.sources import open_graph
 from mwis.errors import InputError
 from mwis.reading.assembly import instance_from_graph
 from mwis.running.runner import run
@@ -54,6 +55,15 @@ def test_its_bound_holds_with_huge_weights_and_without_time(name, base, seconds)
     sample = replace(SAMPLE, weights=[base + v for v in range(SAMPLE.n)])
     report = solved(name, sample, seconds)
     assert report.maximal and report.weight <= sample.optimum()[0] <= report.upper_bound
+
+
+@pytest.mark.parametrize("name", MODELLED)
+def test_a_gap_ends_it_early_with_no_claim_of_a_proof(name):
+    pytest.importorskip(PEERS[name].requires)
+    options = Options(time_limit=600, gap=0.9)
+    report, _ = run(open_graph("gnm:n=300,degree=30"), PEERS[name], options)
+    assert 0.1 * report.upper_bound <= report.weight < report.upper_bound
+    assert report.maximal
 
 
 def test_chils_takes_large_weights():

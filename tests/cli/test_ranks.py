@@ -108,6 +108,16 @@ def test_a_launcher_that_names_only_a_port_is_joined():
     assert call(BIN / "mpiexec", "-pmi-port", "-n", 2, *MWIS, *JOB).json["ranks"] == 2
 
 
+def test_tasks_that_only_their_library_can_connect_are_joined():
+    program = (
+        "import mwis.system.environment as e; e.RANK_VARIABLES = ();"
+        "from mwis.cli.main import main; main()"
+    )
+    command = [BIN / "mpiexec", "-n", 2, sys.executable, "-c", program, *JOB]
+    done = call(*command, env={"SLURM_STEP_NUM_TASKS": 2})
+    assert (done.json["ranks"], done.stderr) == (2, "")
+
+
 def test_under_a_launcher_one_rank_means_separate_runs():
     done = call(BIN / "mpiexec", "-n", 2, *MWIS, *JOB, "-n", 1)
     assert (done.status, done.stdout.count('"ranks": 1'), done.stderr) == (0, 2, "")

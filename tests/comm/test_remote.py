@@ -62,6 +62,13 @@ def test_nor_are_ranks_that_die_with_their_allocation(tmp_path):
         )
 
 
+def test_nor_are_ranks_that_fail_before_the_job_begins(tmp_path, monkeypatch):
+    (tmp_path / "mpi4py.py").write_text("1 / 0")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(RanksUnavailable, match="ZeroDivisionError"):
+        launch_remotely(jobs.introduce, MPIEXEC, 2, tmp_path, ignore)
+
+
 @pytest.mark.parametrize(
     ("line", "ranks", "cause"), [(["env"], 2, "--mpi=pmix"), (MPIEXEC, 1, "2 ranks in place of 1")]
 )

@@ -1,9 +1,9 @@
+import errno
 import json
 import shlex
 import signal
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
@@ -14,7 +14,7 @@ from mwis.compare.results import read_rows
 from mwis.datasets.known import open_with_facts
 from mwis.running.registry import algorithms
 from tests.cli.invoke import invoke
-from tests.cli.processes import BIN
+from tests.cli.processes import BIN, all_ended, wait_until
 
 #  1 - 2 - 3, with weights 2, 3, 2
 PATH = "3 2 10\n2 2\n3 1 3\n2 2\n"
@@ -46,20 +46,6 @@ def shell(name, script):
 
 def rows_in(folder):
     return read_rows(folder / "mwis-results")
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-def has_ended(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_a_comparison_records_every_run_and_reports(tmp_path):
@@ -147,9 +133,10 @@ def test_a_stopped_comparison_loses_and_repeats_nothing(tmp_path, stop):
     )
     arguments = ["compare", "path.graph", "--algos=", "--seeds=4", shell("slow", script)]
     with subprocess.Popen([sys.executable, "-m", "mwis", *arguments]) as process:
-        wait_for(lambda: (tmp_path / "pid").exists() and len(rows_in(tmp_path)) == 2)
+        wait_until(lambda: (tmp_path / "pid").exists() and len(rows_in(tmp_path)) == 2)
+        solver = psutil.Process(int((tmp_path / "pid").read_text()))
         process.send_signal(stop)
-    wait_for(lambda: has_ended(int((tmp_path / "pid").read_text())))
+    wait_until(lambda: all_ended([solver]), 30)
     before = rows_in(tmp_path)
     with (tmp_path / "mwis-results/results.jsonl").open("a") as results:
         results.write(json.dumps(before[0])[:50])
@@ -226,6 +213,17 @@ def test_under_a_launcher_a_timeout_is_a_row_and_a_lost_launcher_is_none(tmp_pat
 def test_a_folder_takes_one_comparison_at_a_time(tmp_path):
     with open_experiment(tmp_path / "mwis-results", open_with_facts):
         assert "another comparison" in invoke("compare", "path.graph").stderr
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK])
+def test_a_file_system_without_locks_holds_results_too(tmp_path, monkeypatch, number):
+    def refuse(*arguments):
+        raise OSError(number, "no locks")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    with open_experiment(tmp_path / "mwis-results", open_with_facts):
+        assert invoke("compare", "path.graph", "--algos=greedy", "--seeds=1").status == 0
+    assert rows_in(tmp_path)[0]["working_memory_bytes"] >= 0
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,9 @@ def test_a_graph_counts_as_proven_from_the_median_seeds_proof():
         for graph, times in proofs.items()
         for seed, seconds in enumerate(times)
     ]
-    figure = proofs_against_time(Comparison([*rows, row("a", "y", 5, 1)]), styles_for("xy"))
+    comparison = Comparison([*rows, row("a", "y", 5, 1)])
+    assert [standing.proven for standing in comparison.standings] == [2, 0]
+    figure = proofs_against_time(comparison, styles_for("xy"))
     (line,) = figure.axes[0].lines
     assert line.get_xydata().tolist() == [[2, 0], [2, 1], [3, 2], [10, 2]]
 
