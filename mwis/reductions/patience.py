@@ -7,7 +7,8 @@ from mwis.reductions.extraction import count_arcs
 from mwis.reductions.reducer import Reducer
 
 # The yield is judged after this share of the time limit, spent on rules rather than waiting.
-WINDOW = 0.04
+WINDOW, SHORTEST_WINDOW = 0.04, 0.01
+HOPE = 1.2  # rules speed up towards their end
 SLOWEST_WORK = 3e-8  # seconds for a unit; a rank that does less has been waiting for others
 
 
@@ -28,12 +29,12 @@ class Patience:
             return not self._lost
         graph, now = reducer.graph, self._clock.elapsed()
         spent = min(now - self._since, SLOWEST_WORK * (graph.work - self._work))
-        if reducer is self._reducer and spent < WINDOW * self._deadline:
+        if reducer is self._reducer and spent < max(WINDOW * self._deadline, SHORTEST_WINDOW):
             return True
         sizes = graph.live, count_arcs(graph)
         if reducer is self._reducer:
             self._lost = all(
-                (before - left) * (self._deadline - now) < left * spent
+                HOPE * (before - left) * (self._deadline - now) < left * spent
                 for before, left in zip(self._sizes, sizes, strict=True)
             )
         self._reducer, self._since, self._work, self._sizes = reducer, now, graph.work, sizes

@@ -54,7 +54,7 @@ class Reducer:
         self._source_size = source.n
         self._source_arcs = 2 * source.m
         self._transport = transport
-        self._patience = patience
+        self.patience: Callable[[Reducer], bool] = patience
         self._weights_held = transport.buffer_size if isinstance(transport, Asynchronous) else 2**62
         self._folder = BorderFolder(self.comm, self.memory)
         self._idle = False
@@ -68,7 +68,7 @@ class Reducer:
         self.graph.rules, self.graph.widest, self.graph.longest_copy = rules, widest, longest_copy
 
     def _must_stop(self) -> bool:
-        return self.options.clock.expired() or not self._patience(self)
+        return self.options.clock.expired() or not self.patience(self)
 
     def advance(self) -> bool:
         paused = self._wake_ups > MOST_WAKE_UPS or self._must_stop()

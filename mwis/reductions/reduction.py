@@ -119,6 +119,11 @@ class Reduction:
         """Count the time as up, because the next step would not fit."""
         self.stages[-1].reducer.timed_out = True
 
+    def resume(self) -> None:
+        """Let `peel` follow rules that the caller's patience has stopped."""
+        reducer = self.stages[-1].reducer
+        reducer.timed_out, reducer.patience = False, lambda reducer: True
+
     def kernel(self) -> Graph:
         return remaining_graph(self.comm, self.stages[-1].reducer.graph)
 

@@ -10,10 +10,13 @@ from mwis.graph.partitioned import Graph
 from mwis.jit import compile_entries
 from mwis.reductions.reduction import Reduction
 from mwis.running.placement import form_for, placed
-from mwis.solvers.auto import GATHERED, REDUCTION_SHARE, Share, prepare, with_rules
+from mwis.search.record import Share
+from mwis.solvers.anytime import GATHERED
+from mwis.solvers.auto import prepare, with_rules
 from mwis.solvers.catalogue import AUTO
 
 DEFAULT_SECONDS = 2.0
+REDUCTION_SHARE = 0.6  # of the time limit
 SECONDS_BETWEEN_REPORTS = 0.25
 
 

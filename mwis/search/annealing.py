@@ -143,7 +143,7 @@ def fetch_ahead(annealer: Annealer, first: int, length: int, noise: Float32Array
 def sweep(annealer: Annealer, budget: int) -> bool:
     """Go on with the sweeps that are left; return whether there are more."""
     walk = annealer.walk
-    n, limit = len(walk.gains), walk.work + budget
+    n, limit = len(annealer.scales), walk.work + budget
     temperature = np.float32(annealer.temperature)
     all_scales = annealer.kick_scales if annealer.kicks else annealer.scales
     while annealer.sweeps_left > 0 and walk.work < limit:
@@ -173,12 +173,12 @@ def sweep(annealer: Annealer, budget: int) -> bool:
 
 @entry
 def measure_scales(annealer: Annealer) -> None:
-    walk = annealer.walk
-    for v in range(len(walk.weights)):
+    walk, owned = annealer.walk, len(annealer.scales)
+    for v in range(owned):
         neighbours, total, degrees = list_of(walk, v), walk.weights[v], 1
         for u in neighbours:
             total += walk.weights[u]
-            degrees += walk.offsets[u + 1] - walk.offsets[u]
+            degrees += walk.offsets[u + 1] - walk.offsets[u] if u < owned else len(neighbours)
         annealer.scales[v] = total / (len(neighbours) + 1)
         # A hub evicts many, but those of low degree are easily replaced. The cap keeps every
         # threshold above a member's gain.
@@ -205,8 +205,8 @@ def is_scattered(walk: Walk) -> bool:
 def start_annealer(walk: Walk) -> Annealer:
     annealer = Annealer(
         walk=walk,
-        scales=np.empty(len(walk.weights), np.float32),
-        kick_scales=np.empty(len(walk.weights), np.float32),
+        scales=np.empty(len(walk.offsets) - 1, np.float32),
+        kick_scales=np.empty(len(walk.offsets) - 1, np.float32),
         noise=logistic_noise(),
         favoured=np.empty(MOST_FAVOURED + 1, np.uint32),
         ahead=np.empty(4 * BLOCK, np.uint32),

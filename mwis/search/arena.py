@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -10,11 +10,13 @@ import numpy as np
 
 from mwis.algorithm import Clock
 from mwis.arrays import BoolArray, Int64Array
+from mwis.comm.communicator import SingleRank
 from mwis.graph.components import breadth_first
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import numbering, renamed_lists
 from mwis.search.annealing import Annealer, start_annealer
 from mwis.search.fusion import Fuser
+from mwis.search.record import Share
 from mwis.search.walk import start_walk
 
 # Weights count as flat if two vertices have the same with at least this probability.
@@ -28,7 +30,8 @@ class Method(Protocol):
         """Look for good sets and offer them to the arena, in at most about this much work.
 
         Yields the work of each slice, which lasts about a millisecond. An attempt may end sooner,
-        and may go on for as long as its shortest useful form takes.
+        and may go on for as long as its shortest useful form takes. One that yields nothing has
+        passed its turn.
         """
 
 
@@ -57,13 +60,13 @@ class Pace:
 
 
 def in_breadth_first_order(graph: Graph) -> tuple[Graph, Int64Array]:
-    """The block renumbered so that neighbours are close in memory, and each vertex's old id."""
+    """The block as a graph, with neighbours close in memory, and each vertex's old id."""
     order, _ = breadth_first(graph.offsets, graph.neighbours)
     new_ids = numbering(graph.owned, order)
     offsets, neighbours = renamed_lists(graph.offsets, graph.neighbours, order, new_ids)
-    return replace(
-        graph, offsets=offsets, neighbours=neighbours, weights=graph.weights[order]
-    ), order
+    boundaries, no_ghosts = np.array([0, graph.owned]), np.empty(0, np.int64)
+    lists = offsets, neighbours, graph.weights[order]
+    return Graph(SingleRank(), boundaries, *lists, no_ghosts, len(neighbours) // 2), order
 
 
 class Arena:
@@ -84,6 +87,8 @@ class Arena:
         self.weights = self.graph.owned_weights
         self.best = start[self.order]
         self.weight = self.weigh(self.best)
+        # Where the sets that were offered of late differ from the best, and how many they are.
+        self._disputed, self.disputants = np.zeros_like(self.best), 0
         self.fuser = Fuser(self.graph, clock)
         self.iteration_work = ITERATION_WORK * (graph.owned + len(graph.neighbours))
         self.density = len(graph.neighbours) / max(graph.owned, 1) ** 2
@@ -108,8 +113,18 @@ class Arena:
     def weigh(self, chosen: BoolArray) -> int:
         return int(self.weights @ chosen)
 
+    def until_deadline(self) -> Clock:
+        return Share(self.clock, 1, self.deadline)
+
+    def take_disputed(self) -> BoolArray:
+        """The disputed vertices. None is next to a member of the best set that is not."""
+        disputed, self._disputed, self.disputants = self._disputed, np.zeros_like(self.best), 0
+        return disputed
+
     def offer(self, chosen: BoolArray) -> None:
         """Fuse an independent set into the best one."""
+        self._disputed |= self.best ^ chosen
+        self.disputants += 1
         if gain := self.fuser.fuse(self.best, chosen):
             self.weight += gain
             self.pace.last_gain = self.pace.work

@@ -7,7 +7,7 @@ regions' free vertices, so one end of each such edge is barred; never one that i
 import numpy as np
 
 from mwis.algorithm import Clock
-from mwis.arrays import BoolArray, Int32Array, Int64Array
+from mwis.arrays import AnyArray, BoolArray, FloatArray, Int32Array, Int64Array
 from mwis.graph.partitioned import Graph
 from mwis.jit import entry, span
 from mwis.search.fusion import Fuser
@@ -16,6 +16,7 @@ BAND_DEPTH = 24
 SMALL_BAND = 1 << 12  # a rank may always cede this many vertices, or else half of them
 LEAST_LUCK = 0.7
 BARRED = -1
+CORE_SAMPLE = 4096
 
 
 @entry
@@ -90,6 +91,42 @@ def outranked(graph: Graph, regions: Int32Array, priorities: Int64Array) -> Bool
     return found
 
 
+def sum_over_copies(graph: Graph, values: AnyArray) -> AnyArray:
+    """Add the ghosts' values to their owners' in place, and return those."""
+    if graph.comm.size > 1:
+        counts = np.diff(np.searchsorted(graph.ghost_ids, graph.boundaries))
+        np.add.at(values, graph.replicas[0], graph.comm.exchange(values[graph.owned :], counts)[0])
+    return values[: graph.owned]
+
+
+@entry
+def spread_weights(
+    offsets: Int64Array,
+    neighbours: Int32Array,
+    weights: Int64Array,
+    chosen: BoolArray,
+    losses: Int64Array,
+) -> None:
+    for v in range(len(chosen)):
+        if chosen[v]:
+            for u in span(neighbours, offsets[v], offsets[v + 1] - offsets[v]):
+                losses[u] += weights[v]
+
+
+def draw_core(graph: Graph, chosen: BoolArray, share: float, rng: np.random.Generator) -> BoolArray:
+    """The set, and mostly those who are closest to joining it: this share of the vertices."""
+    weights, losses = graph.owned_weights, np.zeros(len(graph.weights), np.int64)
+    spread_weights(graph.offsets, graph.neighbours, weights, chosen, losses)
+    promise = promise_of(weights, sum_over_copies(graph, losses), rng)
+    sample = np.sort(graph.comm.concatenate(promise[:: graph.n // CORE_SAMPLE + 1]))
+    core: BoolArray = chosen | (promise >= sample[int((1 - share) * len(sample))])
+    return core
+
+
+def promise_of(weights: Int64Array, losses: Int64Array, rng: np.random.Generator) -> FloatArray:
+    return weights / (weights + losses) * rng.uniform(LEAST_LUCK, 1, len(weights))
+
+
 def home_regions(graph: Graph) -> Int32Array:
     """The owner of each local id."""
     return np.concatenate([np.full(graph.owned, graph.comm.rank, np.int32), graph.ghost_owners])
@@ -115,7 +152,7 @@ def draw_regions(
 
     barred = outranked(graph, regions, chosen.astype(np.int64))
     # Vertices that are close to joining the set mostly win the draw.
-    promise = weights / (weights + losses) * rng.uniform(LEAST_LUCK, 1, owned)
+    promise = promise_of(weights, losses, rng)
     lots = (promise * 2**30).astype(np.int64) * graph.comm.size + regions[:owned]
     barred |= outranked(graph, regions, np.where(barred, BARRED, lots))
     return regions[:owned], ~barred

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mwis.jit import SLICE
-from mwis.search.annealing import sweep
+from mwis.search.annealing import Annealer, sweep
 from mwis.search.arena import Arena
+from mwis.search.walk import LOWEST_OUTSIDE
 
 HEAT_RANGE = (0.5, 1.5)
+RENEWED, SAMPLED_VERTICES = 0.55, 1 << 14
+COOLER = np.geomspace(1 / 8, 1, 7)
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,26 @@ def kicks(reach: float, hot: float, cold: float, stages: int) -> Schedule:
     return tuple(Stage(reach, t) for t in np.linspace(hot, cold, stages).tolist())
 
 
-def anneal(arena: Arena, schedule: Schedule, stretch: int = 1) -> Iterator[int]:
+def stirring(annealer: Annealer, hottest: float) -> float:
+    """The temperature, up to the hottest, at which a sweep renews a fair share of a cold set.
+
+    Where each member has many rivals, that takes less heat, and more would melt what was gained.
+    """
+    step = len(annealer.scales) // SAMPLED_VERTICES + 1
+    gains = annealer.walk.gains[::step]
+    members = int(np.count_nonzero(gains < LOWEST_OUTSIDE))
+    rivals = (gains < 0) & (gains >= LOWEST_OUTSIDE)
+    depths = -gains[rivals] / annealer.scales[::step][rivals]
+    temperatures = hottest * COOLER
+    tried = (1 - np.tanh(depths / temperatures[:, None] / 2)).sum(axis=1) / 2
+    return float(np.interp(RENEWED * max(members, 1), tried, temperatures))
+
+
+def anneal(arena: Arena, schedule: Schedule, stretch: int = 1, heat: float = 1.0) -> Iterator[int]:
     """Cool the arena's annealer, by the deadline at the latest. Yields work."""
     annealer, clock, walk = arena.annealer, arena.clock, arena.annealer.walk
     # A search that has stalled tries other temperatures.
-    heat = arena.rng.uniform(*HEAT_RANGE) if arena.stalled else 1.0
+    heat *= arena.rng.uniform(*HEAT_RANGE) if arena.stalled else 1.0
     told = walk.work
     for done, stage in enumerate(schedule):
         now = clock.elapsed()

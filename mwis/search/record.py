@@ -5,8 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from mwis.algorithm import Options, Progress
+from mwis.algorithm import Clock, Options, Progress
+from mwis.arrays import BoolArray
 from mwis.graph.partitioned import Graph
+
+
+class Share(Clock):
+    """A clock that runs out after a share of another's limit, at the latest time, or with it."""
+
+    def __init__(self, whole: Clock, share: float, latest: float = math.inf) -> None:
+        super().__init__(min(whole.limit * share, latest) - whole.elapsed())
+        self._whole = whole
+
+    def remaining(self) -> float:
+        return min(super().remaining(), self._whole.remaining())
 
 
 class Record:
@@ -27,6 +39,21 @@ class Record:
         clock = self._options.clock
         return self._latest(math.inf if clock.expired() else clock.elapsed())
 
+    @staticmethod
+    def weigh(graph: Graph, chosen: BoolArray) -> int:
+        """Collective."""
+        return graph.comm.sum(int(graph.owned_weights @ chosen))
+
+    def note_set(self, phase: str, graph: Graph, chosen: BoolArray, offset: int = 0) -> int:
+        """Report a set of the graph or of a kernel, and return what it weighs. Collective."""
+        weight = offset + self.weigh(graph, chosen)
+        self.note(phase, weight)
+        return weight
+
+    def limit(self, bound: int) -> None:
+        """It is shown with the next weight."""
+        self.bound = min(self.bound, bound)
+
     def note(self, phase: str, weight: int, bound: int | None = None) -> None:
         """Collective."""
         clock = self._options.clock
@@ -34,13 +61,13 @@ class Record:
             self.weight = weight
             self.trace.append((self._latest(clock.elapsed()), weight))
         if bound is not None:
-            self.bound = min(self.bound, bound)
+            self.limit(bound)
         fraction = min(1.0, clock.elapsed() / clock.limit) if 0 < clock.limit < math.inf else None
         self._options.progress(Progress(phase, fraction, self.weight, self.bound))
 
     def relay(self, progress: Progress) -> None:
         """Pass on another step's report, with the weight so far."""
-        self._options.progress(replace(progress, weight=self.weight))
+        self._options.progress(replace(progress, weight=self.weight or None))
 
     def _latest(self, seconds: float) -> float:
         return float(self._comm.allreduce(np.array([seconds]), "max")[0])

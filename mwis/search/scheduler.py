@@ -90,21 +90,29 @@ class LocalSearch:
         return int(GROWTH * share * arena.pace.work)
 
     def _take_turns(self) -> Iterator[None]:
-        arena, pace = self.arena, self.arena.pace
         while True:
-            shares = self._shares()
-            name = min(shares, key=lambda name: self._accounts[name].work / shares[name])
-            began, gain = pace.work, 0
-            slices, work = self._methods[name].attempt(self._allowance(shares[name])), 0
-            while work is not None:
-                # Between slices the set may gain from other ranks, which is no method's merit.
-                weight, fused = arena.weight, arena.fuser.work
-                work = next(slices, None)
-                gain += arena.weight - weight
-                pace.work += (work or 0) + arena.fuser.work - fused + 1
-                if work is None:
-                    self._settle(self._accounts[name], began, gain)
-                yield
+            shares, attempts = self._shares(), self.attempts
+            for name in sorted(shares, key=lambda name: self._accounts[name].work / shares[name]):
+                yield from self._attempt(name, self._allowance(shares[name]))
+                if self.attempts > attempts:
+                    break
+            yield
+
+    def _attempt(self, name: str, allowance: int) -> Iterator[None]:
+        arena, pace = self.arena, self.arena.pace
+        began, gain, slices = pace.work, 0, self._methods[name].attempt(allowance)
+        while True:
+            # Between slices the set may gain from other ranks, which is no method's merit.
+            weight, fused = arena.weight, arena.fuser.work
+            work = next(slices, None)
+            gain += arena.weight - weight
+            pace.work += arena.fuser.work - fused
+            if work is None:
+                break
+            pace.work += work + 1
+            yield
+        if pace.work > began:
+            self._settle(self._accounts[name], began, gain)
 
     def _settle(self, account: Account, began: int, gain: int) -> None:
         """The past fades in proportion, so the same rule serves a millisecond and an hour."""

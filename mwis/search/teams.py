@@ -12,7 +12,7 @@ from mwis.graph.build import balanced_boundaries
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import gather, induced, redistribute, scatter
 from mwis.search.arena import Arena, Pace, Recruiter
-from mwis.search.borders import draw_regions
+from mwis.search.borders import draw_core, draw_regions
 from mwis.search.scheduler import METHODS, LocalSearch
 
 # No rank gets a copy of a graph with more vertices and edges than this.
@@ -24,6 +24,10 @@ LARGEST_CUT = 0.02
 # leases matter more.
 NARROW_BAND, WIDE_BAND, MANY_BARRED = 1 / 8, 1 / 3, 0.1
 SHORTEST_LEASE, LONGEST_LEASE = 2, 12  # in iterations
+# A graph is crowded with more vertices than this, and a higher mean degree than that.
+FEWEST_CROWDED, CROWDED_DEGREE = 1 << 13, 32
+FIRST_CORE, CORE_GROWTH = 3, 1.5  # the size of a core over that of the set
+CORE_ATTEMPTS, GOOD_GAIN = 24, 1e-3  # of a lease
 
 
 class Team(Protocol):
@@ -147,8 +151,68 @@ class Regions:
         return chosen
 
 
+class Cores:
+    """Searches the set with the vertices closest to joining it, drawn anew from time to time.
+
+    A move costs a degree, which in a core is far lower. Cores grow when they gain little.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        start: BoolArray,
+        seed: int,
+        clock: Clock,
+        deadline: float,
+        methods: Sequence[Recruiter] = METHODS,
+    ) -> None:
+        self._graph, self._terms = graph, (clock, deadline, methods)
+        self._rng = np.random.default_rng([seed, graph.comm.rank])
+        self._seed, self._leases = seed, 0
+        self._share = FIRST_CORE * (graph.comm.sum(int(start.sum())) + 1) / max(graph.n, 1)
+        self._lease(start)
+
+    def _lease(self, chosen: BoolArray) -> None:
+        graph = self._graph
+        self._leases += 1
+        self._core = np.ones(graph.owned, np.bool_)
+        if self._share < 1:
+            self._core = draw_core(graph, chosen, self._share, self._rng)
+        core, seed = induced(graph, self._core), self._seed + (self._leases << 32)
+        self._team = on_all_ranks(core)(core, chosen[self._core], seed, *self._terms)
+        self.weight = self._weight_before = self._team.weight
+        self._attempts_left = min(2 << self._leases, CORE_ATTEMPTS) * graph.comm.size
+
+    def advance(self, until: float, iterations: float = math.inf) -> int:
+        if self._attempts_left <= 0 and self._share < 1:
+            self._share *= CORE_GROWTH if self.weight < self._weight_before * (1 + GOOD_GAIN) else 1
+            self._lease(self.chosen())
+        drawn = self._team.advance(until, iterations)
+        self._attempts_left -= self._graph.comm.sum(drawn)
+        self.weight = self._team.weight
+        return drawn
+
+    def chosen(self) -> BoolArray:
+        chosen = np.zeros(self._graph.owned, np.bool_)
+        chosen[self._core] = self._team.chosen()
+        return chosen
+
+
+def is_crowded(graph: Graph) -> bool:
+    return graph.n > FEWEST_CROWDED and 2 * graph.m > CROWDED_DEGREE * graph.n
+
+
 def too_large_to_copy(graph: Graph) -> bool:
     return graph.n + graph.m > LARGEST_COPY
+
+
+def suits_cores(graph: Graph) -> bool:
+    return is_crowded(graph) and too_large_to_copy(graph) and not is_easy_to_split(graph)
+
+
+def is_easy_to_split(graph: Graph) -> bool:
+    cut = graph.comm.sum(int(np.count_nonzero(graph.neighbours >= graph.owned))) // 2
+    return graph.comm.size > 1 and cut <= LARGEST_CUT * graph.m
 
 
 def suits_regions(graph: Graph) -> bool:
@@ -156,8 +220,11 @@ def suits_regions(graph: Graph) -> bool:
         return False
     if too_large_to_copy(graph):
         return True
-    cut = graph.comm.sum(int(np.count_nonzero(graph.neighbours >= graph.owned))) // 2
-    return graph.n + graph.m >= SMALLEST_REGION * graph.comm.size and cut <= LARGEST_CUT * graph.m
+    return graph.n + graph.m >= SMALLEST_REGION * graph.comm.size and is_easy_to_split(graph)
+
+
+def on_all_ranks(graph: Graph) -> type[Regions | Portfolio]:
+    return Regions if suits_regions(graph) else Portfolio
 
 
 def form_team(
@@ -169,6 +236,6 @@ def form_team(
     methods: Sequence[Recruiter] = METHODS,
 ) -> Team:
     """A search from an independent set. Its anneals end by the deadline, a time on the clock."""
-    return (Regions if suits_regions(graph) else Portfolio)(
+    return (Cores if suits_cores(graph) else on_all_ranks(graph))(
         graph, start, seed, clock, deadline, methods
     )

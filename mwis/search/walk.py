@@ -88,14 +88,26 @@ def move_to(walk: Walk, chosen: BoolArray) -> None:
             flip(walk, v, 0)
 
 
+@entry
+def lock_border(walk: Walk) -> None:
+    """Keep ghosts and their neighbours from joining, so that ranks cannot clash."""
+    owned = len(walk.offsets) - 1
+    for v in range(len(walk.gains)):
+        highest = v
+        if v < owned:
+            for u in list_of(walk, v):
+                highest = max(highest, u)
+        walk.gains[v] -= LOCKED // 2 * (highest >= owned)  # with a kick's lock, still no member
+
+
 def members(walk: Walk) -> BoolArray:
     return walk.gains < LOWEST_OUTSIDE
 
 
 def start_walk(graph: Graph, rng: np.random.Generator) -> Walk:
-    """A walk at the empty set, on a rank's block. The block must have no ghosts."""
+    """A walk at the empty set, on a rank's block. If that has ghosts, see `lock_border`."""
     widest = int(graph.degrees().max(initial=0)) + 1
-    weights = graph.owned_weights
+    weights = graph.weights
     heaviest = min(int(weights.max(initial=0)) * widest, int(weights.sum()))
     if (surplus := heaviest.bit_length() - NEIGHBOURHOOD_BITS) > 0:
         weights = np.maximum(weights >> surplus, 1)

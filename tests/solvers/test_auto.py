@@ -3,6 +3,7 @@ import pytest
 
 from mwis.algorithm import Clock, Options
 from mwis.search import teams
+from mwis.solvers import anytime
 from mwis.solvers import auto as module
 from mwis.solvers import kernel_solver as turns
 from mwis.solvers.auto import auto
@@ -19,7 +20,7 @@ def no_shortcut(monkeypatch):
 def either_team(request, monkeypatch):
     if request.param == "regions":
         monkeypatch.setattr(teams, "LARGEST_COPY", 0)
-        monkeypatch.setattr(module, "GATHERED", 0)
+        monkeypatch.setattr(anytime, "GATHERED", 0)
 
 
 def solve(sample, ranks=1, seed=0, **options):
@@ -48,7 +49,7 @@ def test_proofs_agree_with_brute_force(no_shortcut, monkeypatch):
         rules = ["fast", "paper", None][seed % 3]
         # The graph is gathered at once, after a first reduction, or never.
         gathered = [1000, sample.n + len(sample.edges) - 1, -1][seed // 3 % 3]
-        monkeypatch.setattr(module, "GATHERED", gathered)
+        monkeypatch.setattr(anytime, "GATHERED", gathered)
         weight, solution = solve(sample, 1 + seed % 5, seed, rules=rules)
         assert weight == solution.upper_bound == sample.optimum()[0]
         with_kernel += solution.kernel.n > 0
@@ -86,8 +87,8 @@ def test_the_bound_holds_wherever_the_run_is_interrupted(no_shortcut, either_tea
     assert unproven
 
 
-def test_with_no_time_to_search_the_kernel_is_peeled(no_shortcut, monkeypatch):
-    monkeypatch.setattr(module, "SEARCHING_COST", 10**12)
+def test_with_no_time_to_search_the_set_still_beats_a_greedy_one(no_shortcut, monkeypatch):
+    monkeypatch.setattr(anytime, "SEARCHING", 10**12)
     sample = uniform(700, 8, 1)
     greedy = solve(sample, 2, clock=Clock(0))[0]
     weight, solution = solve(sample, 2, clock=Clock(1000))
@@ -118,7 +119,7 @@ def test_the_initial_set_is_never_lost(no_shortcut, monkeypatch):
 def test_progress_shows_a_rising_weight_and_a_falling_bound():
     reports = []
     weight, solution = solve(uniform(700, 8, 3), iterations=8, progress=reports.append)
-    weights = [report.weight for report in reports]
+    weights = [report.weight for report in reports if report.weight]
     bounds = [report.upper_bound for report in reports if report.upper_bound]
     assert weights == sorted(weights)
     assert bounds == sorted(bounds, reverse=True)
@@ -132,13 +133,13 @@ from mwis.check.checker import check
 from mwis.comm.mpi import MpiCommunicator
 from mwis.jit import compile_entries
 from mwis.search import teams
-from mwis.solvers import auto
+from mwis.solvers import anytime, auto
 from tests.search.samples import grid, uniform
 
 comm, auto.TINY = MpiCommunicator(), -1
 auto.prepare(Options())
 compile_entries(comm.rank)
-for teams.LARGEST_COPY, auto.GATHERED in ((0, 0), (10**6, 10**6)):
+for teams.LARGEST_COPY, anytime.GATHERED in ((0, 0), (10**6, 10**6)):
     for sample, limit in ((grid(20, 3), 60), (uniform(700, 8, 1), 0.3)):
         graph = sample.graph(comm, 1)
         solution = auto.auto(graph, Options(clock=Clock(limit)))

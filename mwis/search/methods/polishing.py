@@ -6,7 +6,7 @@ from mwis.search.arena import Arena
 from mwis.search.cooling import anneal, kicks
 from mwis.search.walk import members, move_to
 
-POLISH = kicks(0.4, 0.05, 0, 3)
+POLISH = kicks(0.5, 0.11, 0, 6)
 
 
 class Polishing:

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 from mwis.arrays import BoolArray
 from mwis.search.arena import Arena
-from mwis.search.cooling import anneal, kicks, plain
-from mwis.search.walk import members
+from mwis.search.cooling import anneal, kicks, plain, stirring
+from mwis.search.walk import members, move_to
 
-SHORT = plain(0.7, 0.3, 4) + kicks(0.4, 0.2, 0, 12)
+SHORT = plain(1, 0.45, 4) + kicks(0.55, 0.27, 0, 12)  # as shares of the first temperature
+HOTTEST, HOTTEST_FLAT = 0.68, 0.33  # equal weights move freely without heat
 BATCH = 12
 LEVELS = 3
 LONGEST_STRETCH = 64
@@ -28,12 +29,17 @@ class ShortAnneals:
         self._arena = arena
         self._rungs: list[Champion | None] = [None] * LEVELS
         self._fruitless = 0  # anneals in a row
+        self._attempts, self._heat = 0, HOTTEST
 
     def attempt(self, allowance: int) -> Iterator[int]:
         """Anneals grow longer while they gain nothing."""
         arena, pace = self._arena, self._arena.pace
         before = arena.weight
-        yield from anneal(arena, SHORT, pace.stretch)
+        if self._attempts & self._attempts - 1 == 0:  # ever more seldom
+            move_to(arena.annealer.walk, arena.best)
+            self._heat = stirring(arena.annealer, HOTTEST_FLAT if arena.flat else HOTTEST)
+        self._attempts += 1
+        yield from anneal(arena, SHORT, pace.stretch, self._heat)
         self._ascend(members(arena.annealer.walk))
         self._fruitless = 0 if arena.weight > before else self._fruitless + 1
         if self._fruitless == BATCH:

@@ -1,0 +1,202 @@
+"""The steps of `auto`: a quick set, exact reductions while they pay, then search and proof.
+
+A step that would not fit into the time gives way to a cheaper one.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mwis.algorithm import Options, Solution
+from mwis.arrays import BoolArray
+from mwis.comm.transport import Asynchronous, Synchronous
+from mwis.graph.partitioned import Graph
+from mwis.reductions.patience import Patience
+from mwis.reductions.reduction import Reduction
+from mwis.relaxation.quick import quick_bound
+from mwis.search.beliefs import FIRM, GENTLE, Beliefs, is_tree_like, settle, start_beliefs
+from mwis.search.borders import fuse_across_ranks
+from mwis.search.record import Record
+from mwis.search.teams import is_crowded, suits_cores, too_large_to_copy
+from mwis.solvers.budget import Budget
+from mwis.solvers.first_sets import by_weight_ratio, carried_over, has_few_loose_ends, polished
+from mwis.solvers.free_vertices import maximise_hastily
+from mwis.solvers.kernel_solver import KernelSolver
+
+GATHERED = 1 << 19  # vertices plus edges that are reduced on one rank, where no border stops a rule
+
+# In passes: the least time that makes a step worth starting.
+EXTRACTING, REDUCING, SEARCHING, BOUNDING, PEELING = 1.5, 2, 4, 1, 10
+# With this many there is time for a first set before the rules, and search overtakes peeling.
+AMPLE = 40
+PLENTY = 400  # the cost of building a kernel no longer counts
+
+# Sweeps of belief propagation: for the first set, and in the rounds on a graph like a tree.
+FIRST_SWEEPS, STARTING_SWEEPS, MOST_SWEEPS = 4, 16, 1024
+SWEEP_GROWTH, SWEEPS_IN_PASS = 8, 8
+BELIEF_SHARE = 0.6  # of the time that is left
+POLISHING_SWEEPS = 2
+BOUND_SWEEPS_PER_PASS, MOST_BOUND_SWEEPS = 0.25, 12
+
+
+class Run:
+    """The steps of one run. All is collective."""
+
+    def __init__(self, graph: Graph, options: Options, shares: tuple[float, float]) -> None:
+        self._graph, self._options, self._shares = graph, options, shares
+        self._record = Record(graph, options)
+        self._budget = Budget(graph, options, self._record)
+        repeatable = options.iterations is not None
+        self._transport = Synchronous() if repeatable else Asynchronous(options.buffer_size)
+        self._counters: dict[str, int | float] = {}
+        self._beliefs: Beliefs | None = None  # of the input, as the first set left them
+        self._best = np.zeros(graph.owned, np.bool_)
+        self._bounded = False
+
+    def solve(self) -> Solution:
+        graph, record, budget = self._graph, self._record, self._budget
+        # On these graphs the rules are slow, and seldom finish the job.
+        stubborn = is_crowded(graph) or (has_few_loose_ends(graph) and is_tree_like(graph))
+        if self._options.initial is not None:
+            self._resume(self._options.initial)
+        elif stubborn or budget.fits(AMPLE, graph) or not budget.fits(REDUCING, graph):
+            self._start()
+        size, finished = None, False
+        if budget.fits(AMPLE if stubborn else REDUCING, graph):
+            patience = Patience(self._options.clock, budget.deadline)
+            steps = self._steps(self._options.rules or "strong")
+            reduced = Reduction(graph, steps, self._transport, None, GATHERED, patience)
+            size, self._counters = reduced.size, reduced.counters()
+            finished = self._finish(reduced)
+            del reduced, patience  # their memory
+        if not finished:
+            if record.weight == 0:
+                self._start()
+            self._adopt(self._improve(graph, self._best, 0))
+        late = size is None and record.gap > 0 and "samples" not in self._counters
+        return Solution(self._best, record.bound, size, self._counters, record.trace, late)
+
+    def _start(self) -> None:
+        graph = self._graph
+        with self._budget.timing_a_pass():
+            if self._budget.left() <= 0:
+                chosen = self._best
+            elif is_crowded(graph):
+                chosen = by_weight_ratio(graph)
+            else:
+                self._beliefs = start_beliefs(graph, self._options.seed)
+                chosen = settle(graph, self._beliefs, FIRST_SWEEPS, FIRM, self._options.clock)
+            self._adopt(chosen, "starting")
+        if self._budget.fits(2 * AMPLE, graph):
+            self._bound(graph, 0, sweeps=0)
+
+    def _resume(self, initial: BoolArray) -> None:
+        """A given set may be poor in places, or all over, so it is fused with a first set."""
+        self._start()
+        self._adopt(initial, "starting")
+        self._warm_up(AMPLE)
+
+    def _warm_up(self, passes: float) -> None:
+        """A short search of the graph as it is, where the set at hand would gain much by it."""
+        graph, budget, iterations = self._graph, self._budget, self._options.iterations
+        if self._can_search(graph):
+            solver = KernelSolver(graph, self._best, 0, self._record, self._options, budget)
+            if iterations is None:
+                solver.search_for(min(passes * budget.pass_over(graph), budget.left()))
+            else:
+                solver.search(budget.deadline, min(iterations, 1))
+            self._adopt(solver.chosen(), "searching")
+
+    def _finish(self, reduced: Reduction) -> bool:
+        """Go on from a reduction, unless the input is as good. Returns whether the run is over."""
+        graph, budget, size = self._graph, self._budget, reduced.size
+        if size.n == 0:
+            self._record.limit(size.offset)
+            self._adopt(reduced.lift())
+            return True
+        kept = min(size.n / graph.n, (size.n + size.m) / (graph.n + graph.m))
+        pays = (1 - kept) * budget.left() > EXTRACTING * budget.pass_over(size)
+        plenty = budget.fits(PLENTY, size)
+        if not pays and budget.fits(1, graph) and (reduced.timed_out or not plenty):
+            return False
+        chosen = None
+        if budget.fits(EXTRACTING, size):
+            kernel, self._beliefs = reduced.kernel(), None
+            chosen = self._improve(kernel, carried_over(self._best, reduced, kernel), size.offset)
+        self._adopt(reduced.lift(chosen))
+        return True
+
+    def _improve(self, graph: Graph, start: BoolArray, offset: int) -> BoolArray:
+        """The best that the time allows on the input or its kernel."""
+        record, budget = self._record, self._budget
+        weight = record.note_set("starting", graph, start, offset)
+        passes = budget.left() / budget.pass_over(graph)
+        if passes > (AMPLE if self._bounded else BOUNDING):
+            self._bound(graph, offset, int(min(passes * BOUND_SWEEPS_PER_PASS, MOST_BOUND_SWEEPS)))
+        for chosen in self._better_starts(graph, start):
+            if (found := record.note_set("starting", graph, chosen, offset)) > weight:
+                start, weight = chosen, found
+        if record.gap == 0 or not self._can_search(graph):
+            return start
+        solver = KernelSolver(graph, start, offset, record, self._options, budget)
+        if self._options.iterations is None:
+            solver.solve_in_time(self._shares)
+        else:
+            solver.solve_in_iterations(self._options.iterations)
+        self._counters |= solver.counters()
+        return solver.chosen()
+
+    def _better_starts(self, graph: Graph, start: BoolArray) -> Iterator[BoolArray]:
+        """Sets that come sooner than by search."""
+        budget = self._budget
+        if self._record.now() == math.inf or suits_cores(graph):
+            return
+        if is_tree_like(graph) and not is_crowded(graph):
+            yield from self._believed_sets(graph)
+        elif (
+            not is_crowded(graph)
+            and budget.fits(PEELING, graph)
+            and (too_large_to_copy(graph) or not budget.fits(AMPLE, graph))
+        ):
+            steps = replace(self._steps("fast"), partition="none")
+            yield Reduction(graph, steps, self._transport).peel()
+        else:
+            sweeps = POLISHING_SWEEPS if budget.fits(SEARCHING + 1, graph) else MOST_SWEEPS
+            clock = budget.share() if budget.fits(1, graph) else self._options.clock
+            yield polished(graph, start, self._options.seed, sweeps, clock)
+
+    def _believed_sets(self, graph: Graph) -> Iterator[BoolArray]:
+        """Ever longer rounds. One that would leave too little for the next takes all the time."""
+        budget = self._budget
+        beliefs, self._beliefs = self._beliefs or start_beliefs(graph, self._options.seed), None
+        iterations, sweeps = self._options.iterations, STARTING_SWEEPS
+        most = MOST_SWEEPS if iterations is None else min(sweeps * iterations, MOST_SWEEPS)
+        share = BELIEF_SHARE if budget.fits(AMPLE, graph) else 1
+        clock = budget.share(share)
+        while sweeps <= most and not graph.comm.any(clock.expired()):
+            last = not budget.fits(sweeps * SWEEP_GROWTH / SWEEPS_IN_PASS / share, graph)
+            chosen = settle(graph, beliefs, most if last else sweeps, GENTLE, clock)
+            yield maximise_hastily(graph, chosen)
+            sweeps *= SWEEP_GROWTH
+
+    def _can_search(self, graph: Graph) -> bool:
+        return self._budget.fits(1 if suits_cores(graph) else SEARCHING, graph)
+
+    def _bound(self, graph: Graph, offset: int, sweeps: int) -> None:
+        self._record.limit(offset + quick_bound(graph, sweeps))
+        self._bounded = True
+
+    def _steps(self, rules: str) -> Options:
+        clock = self._budget.share()
+        return replace(self._options, rules=rules, clock=clock, progress=self._record.relay)
+
+    def _adopt(self, chosen: BoolArray, phase: str = "lifting") -> None:
+        """Keep the heavier maximal set. A user's may be the better in places, so it is fused."""
+        graph, record = self._graph, self._record
+        if self._options.initial is not None:
+            chosen = fuse_across_ranks(graph, chosen, self._best, self._options.clock)
+        chosen = maximise_hastily(graph, chosen)
+        if record.note_set(phase, graph, chosen) >= record.weigh(graph, self._best):
+            self._best = chosen
