@@ -3,26 +3,30 @@
 The components take turns, smallest first. An attempt that outlasts its allowance of work starts
 afresh in the next round, with a larger one, so that no hard component holds up the easy ones.
 
-A component that resists a first, short attempt is approached from above: each attempt asks only
-for sets a step below the upper bound. It finds the optimum, or lowers the bound by the step. So the
-bound falls while the search goes on, and a poor best set costs nothing.
+A component that resists a first, short attempt, and whose end is not in sight, is approached from
+above: each attempt asks only for sets a step below the upper bound. It finds the optimum, or lowers
+the bound by the step. So the bound falls while the search goes on, and a poor set costs nothing.
 """
 
 from typing import Annotated
 
 import numpy as np
 
-from mwis.arrays import NONE, AnyArray, BoolArray
-from mwis.exact.branching import abandon, advance_search, push_frame, raise_best
-from mwis.exact.state import Search
-from mwis.exact.undoable import between, flag_changed
+from mwis.arrays import NONE, AnyArray
+from mwis.exact.bitsets.state import LARGEST_BITSET
+from mwis.exact.branching import advance_search
+from mwis.exact.frames import abandon, push_frame, raise_best
+from mwis.exact.pivots import DENSE, LEAST_PATIENCE, start_on_bitsets, turn_to_branching
+from mwis.exact.state import FOREVER, Search
+from mwis.exact.tasks import branch_on_wanted, sort_by_role
+from mwis.exact.undoable import between
 from mwis.jit import Status, Struct, entry, kernel
 from mwis.relaxation.prices import shift_for
 
-# A component is solved once `best` meets `upper`. `step` is zero until the first attempt fails;
-# `cost` is the work of the last attempt that lowered the bound.
+# A component is solved once `best` meets `upper`; both are multiples of `grain`. `step` is zero
+# until the first attempt fails; `cost` is the work of the last attempt that lowered the bound.
 COMPONENT = np.dtype(
-    [(name, np.int64) for name in ("low", "high", "best", "upper", "step", "cost")]
+    [(name, np.int64) for name in ("low", "high", "grain", "best", "upper", "step", "cost")]
 )
 FIRST_ALLOWANCE = 1 << 18
 ALLOWANCE_GROWTH = 4
@@ -32,10 +36,15 @@ WORK_PER_VERTEX = 256
 PROBE, PROBE_PER_ARC = 1 << 22, 1 << 11
 # Steps start at this fraction of the mean weight, and double until attempts grow by this factor.
 STEPS_PER_WEIGHT = 4
-COST_GROWTH = 3
+COST_GROWTH = 4
 # An attempt whose stacks hold more entries than this is given up.
 LARGEST_STACK = 1 << 26
-FOREVER = 1 << 60
+# The end of a search is in sight if it is foreseen to need this much work: about a minute's.
+IN_SIGHT = 1 << 34
+# The relaxation costs about this much for each vertex and arc.
+RELAXING = 128
+# Foresight is spent on a sparse component of up to this many vertices.
+LARGEST_SPARSE = 400
 
 
 class Turns(Struct):
@@ -44,42 +53,97 @@ class Turns(Struct):
     unsolved: int
     current: int = 0
     allowance: int = FIRST_ALLOWANCE
-    started: int = 0  # the work count when the attempt began
-    mean_weight: int = 0  # in the current component
-    chosen: BoolArray
+    is_task: bool = False  # the only component is searched just once, under the search's roles
+    # Of the attempt:
+    started: int = 0  # the work count when it began
+    trial: int = 0  # the work after which it is given up for another kind
+    foreseen: int = 0  # its work on bitsets
+    best: int = 0  # when that was foreseen
+    mean_weight: int = 0
+
+
+@kernel
+def choose_root_engine(turns: Turns) -> None:
+    """Bitsets get the whole component if they promise to finish within a trial of branching."""
+    search, component = turns.search, turns.components[turns.current]
+    root = search.frames[0]
+    n = root.high - root.low
+    dense = search.size >= DENSE * (search.high - search.low) ** 2
+    if n <= search.small:
+        start_on_bitsets(search, 0.0)
+    elif search.small > 0 and n <= (LARGEST_BITSET if dense else LARGEST_SPARSE):
+        probe = PROBE + PROBE_PER_ARC * search.size
+        start_on_bitsets(search, float(probe if turns.is_task else max(IN_SIGHT >> 4, probe)))
+        turns.foreseen = root.foreseen
+        if root.foreseen <= (probe if dense else search.patience):
+            root.deadline = root.started + 4 * probe
+        elif dense and component.cost == 0 and not turns.is_task:
+            # Foresight is far too gloomy under a poor set, and bitsets soon find a good one.
+            turns.trial = root.started - turns.started + RELAXING * search.size // 8
+            component.cost = NONE
+        else:
+            turn_to_branching(search)
+        root.foreseen = 0
 
 
 @kernel
 def start_attempt(turns: Turns) -> None:
     search, graph = turns.search, turns.search.graph
     component = turns.components[turns.current]
-    turns.started = graph.work
+    turns.started, turns.foreseen, turns.best = graph.work, FOREVER, component.best
+    is_new = search.low != component.low or search.high != component.high
+    search.low, search.high, search.grain = component.low, component.high, component.grain
     search.size = total = 0
     for v in between(graph, component.low, component.high):
-        flag_changed(graph, v)
         search.size += graph.vertex[v].degree + 1
         total += graph.vertex[v].weight
+    if is_new:
+        search.patience = max(RELAXING * search.size, LEAST_PATIENCE)
+        search.reach = 2 * search.small
     search.lp.shift = shift_for(total)
     turns.mean_weight = total // (component.high - component.low)
-    far = 0 < component.step < (component.upper - component.best + 1) // 2
-    to_beat = component.upper - component.step if far else component.best
-    push_frame(search, component.low, component.high, NONE, to_beat)
+    probing = component.step == 0 and not turns.is_task
+    turns.trial = PROBE + PROBE_PER_ARC * search.size if probing else FOREVER
+    high, taken, wanted = sort_by_role(search)
+    push_frame(search, component.low, high, target_of(turns) + component.grain - 1 - taken)
+    search.frames[0].last, search.frames[0].base = True, taken
+    if wanted:
+        start_on_bitsets(search, 0.0)
+        branch_on_wanted(search)
+    else:
+        choose_root_engine(turns)
 
 
-@kernel
-def finish_attempt(turns: Turns) -> None:
-    graph, root = turns.search.graph, turns.search.frames[0]
+@entry
+def target_of(turns: Turns) -> int:
+    """The weight that the next attempt on the current component sets out to beat."""
     component = turns.components[turns.current]
-    component.upper = min(component.upper, root.best)
-    if root.found:
-        component.best = root.best
-        for v in between(graph, component.low, component.high):
-            turns.chosen[v] = graph.vertex[v].chosen
-    turns.unsolved -= component.best == component.upper
-    cost = graph.work - turns.started
+    step = -(-component.step // component.grain) * component.grain
+    far = 0 < step < (component.upper - component.best + 1) // 2
+    return int(component.upper - step if far else component.best)
+
+
+@entry
+def lower_bound_to(turns: Turns, weight: int, cost: int) -> None:
+    """An attempt has shown, with this work, that no set of the current component is heavier."""
+    component = turns.components[turns.current]
+    component.upper = min(component.upper, weight - weight % component.grain)
     if cost < COST_GROWTH * component.cost and component.step < FOREVER:
         component.step *= 2
     component.cost = cost
+
+
+@kernel
+def end_trial(turns: Turns) -> bool:
+    """Decide how to go on after the trial; return whether the attempt should."""
+    component = turns.components[turns.current]
+    if turns.trial < PROBE + PROBE_PER_ARC * turns.search.size:
+        return False
+    if turns.foreseen <= IN_SIGHT:
+        turns.trial = FOREVER
+    elif component.best == turns.best or turns.foreseen == FOREVER:
+        component.step = max(turns.mean_weight // STEPS_PER_WEIGHT, 1)
+    return turns.trial == FOREVER
 
 
 @entry
@@ -91,30 +155,33 @@ def take_turns(turns: Turns, deadline: int) -> Status:
             turns.allowance = min(ALLOWANCE_GROWTH * turns.allowance, FOREVER)
         component = turns.components[turns.current]
         too_soon = (component.high - component.low) * WORK_PER_VERTEX > turns.allowance
-        if component.best == component.upper or too_soon:
+        if component.best >= component.upper or too_soon:
             abandon(search)
             turns.current += 1
             continue
         if search.depth == NONE:
             start_attempt(turns)
         raise_best(search, component.best)
+        search.answer_weight = component.best
         allowance = turns.allowance if turns.unsolved > 1 else FOREVER
-        probe = PROBE + PROBE_PER_ARC * search.size if component.step == 0 else FOREVER
-        status = advance_search(search, min(deadline, turns.started + min(allowance, probe)))
-        stacked = max(graph.trail_end, search.lp.member_end, search.saved_end)
+        status = advance_search(search, min(deadline, turns.started + min(allowance, turns.trial)))
+        component.best = search.answer_weight
+        root, spent = search.frames[0], graph.work - turns.started
         if status == Status.DONE:
-            finish_attempt(turns)
+            lower_bound_to(turns, root.base + root.best, spent)
+        elif search.depth > 0:
+            # The root's total holds for the sets that beat its best.
+            bound = root.base + max(root.total, root.best)
+            component.upper = min(component.upper, bound - bound % component.grain)
+        stacked = max(graph.trail_end, search.lp.member_end, search.saved_end)
+        if component.best >= component.upper:
+            turns.unsolved -= 1
+            abandon(search)
         elif graph.work >= deadline:
             return Status.BUDGET_SPENT
-        elif status == Status.NEEDS_ROOM and stacked < LARGEST_STACK:
+        elif status == Status.NEEDS_ROOM and (stacked < LARGEST_STACK or turns.is_task):
             return status
-        else:
-            if search.depth > 0:
-                # The root's total holds for the sets that beat its best.
-                root = search.frames[0]
-                component.upper = min(component.upper, max(root.total, root.best + 1))
-            if graph.work >= turns.started + probe:
-                component.step = max(turns.mean_weight // STEPS_PER_WEIGHT, 1)
+        elif status != Status.DONE and not (spent >= turns.trial and end_trial(turns)):
             abandon(search)
             turns.current += 1
     return Status.DONE

@@ -23,13 +23,12 @@ class Batch:
         components = np.zeros(len(sizes), COMPONENT)
         components["low"], components["high"] = starts[by_size], starts[by_size + 1]
         components["upper"] = self._totals(weights)
+        components["grain"] = np.gcd.reduceat(weights[order], starts[:-1])[by_size]
         graph = UndoableGraph.of(offsets, neighbours, weights)
         graph.order[:] = order
         self.search = Search.of(graph, int(sizes[by_size[-1]]) if len(sizes) else 0)
-        self.chosen: BoolArray = np.zeros(len(weights), np.bool_)
-        self._turns = Turns(
-            search=self.search, components=components, unsolved=len(sizes), chosen=self.chosen
-        )
+        self.chosen: BoolArray = self.search.answer
+        self._turns = Turns(search=self.search, components=components, unsolved=len(sizes))
 
     @property
     def unsolved(self) -> int:
@@ -63,7 +62,7 @@ class Batch:
             bounds = np.minimum(units >> shift, upper)
         else:
             bounds = np.where(units <= upper >> -shift, units << -shift, upper)
-        np.copyto(upper, bounds, where=self._open())
+        np.copyto(upper, bounds - bounds % components["grain"], where=self._open())
         self._recount()
 
     def solved(self) -> BoolArray:

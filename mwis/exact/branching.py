@@ -3,18 +3,19 @@
 A frame looks for its component's optimum, provided that it beats the frame's `best`. It branches on
 a pivot; each branch reduces, bounds what is left by the clique relaxation, removes the vertices
 that the bound rules out, and splits the rest into parts. Each part, smallest first, gets a frame of
-its own, whose `best` is what the part must beat for the branch to pay. Small or dense parts go to
-the bitset search instead.
+its own, whose `best` is what the part must beat for the branch to pay. Parts on which the relaxation
+does not pay go to the bitset search instead.
 """
 
 from mwis.arrays import NONE
-from mwis.exact.bitset import advance_bitset, forbid, pose, start_bitset
-from mwis.exact.pivots import choose_pivot, suits_bitsets
-from mwis.exact.rules import confine, include, lift, reduce_next
+from mwis.exact.bitsets.search import advance_bitset
+from mwis.exact.frames import keep_set, leave_branch, pop_frame, push_frame
+from mwis.exact.pivots import choose_engine, learn_from_branching, turn_to_branching
+from mwis.exact.rules import confine, include, reduce_next
 from mwis.exact.separation import advance_stage, inherit_cliques
 from mwis.exact.splitting import split
 from mwis.exact.state import Phase, Search, can_step
-from mwis.exact.undoable import around, between, remove, undo
+from mwis.exact.undoable import between, flag_changed, remove, remove_all
 from mwis.jit import Status, kernel, span
 from mwis.relaxation.prices import COOLING, HOT, PRICE_LIMIT, to_weight
 
@@ -24,37 +25,6 @@ WARM, COLDEST = 0.03, 0.003
 PATIENCE = 4
 # Removals and reductions start another round of removals if they leave at most this share.
 SHRUNK = 0.9
-
-
-@kernel
-def push_frame(search: Search, low: int, high: int, pivot: int, best: int) -> None:
-    search.depth += 1
-    frame = search.frames[search.depth]
-    frame.low = low
-    frame.high = high
-    frame.pivot = pivot
-    frame.phase = Phase.BRANCH
-    frame.branches_left = 1 if pivot == NONE else 2
-    frame.best = best
-    frame.found = False
-    frame.first_clique = search.lp.end
-    frame.first_member = search.lp.member_end
-    frame.first_part = search.part_end
-    frame.first_saved = search.saved_end
-    frame.first_step = search.rules.step_end
-    frame.trail_end = search.graph.trail_end
-    frame.pool_end = search.graph.pool_end
-
-
-@kernel
-def leave_branch(search: Search) -> None:
-    frame = search.frames[search.depth]
-    undo(search.graph, frame.trail_end, frame.pool_end)
-    search.lp.first = search.lp.end = frame.first_clique
-    search.lp.member_end = frame.first_member
-    search.part_end = frame.first_part
-    search.rules.step_end = frame.first_step
-    frame.phase = Phase.BRANCH if frame.branches_left > 0 else Phase.FINISHED
 
 
 @kernel
@@ -76,6 +46,11 @@ def enter_branch(search: Search) -> None:
             leave_branch(search)
     elif frame.pivot != NONE:
         remove(search.graph, frame.pivot)
+    else:
+        graph = search.graph
+        remove_all(graph, between(graph, frame.high, search.high))
+        for v in between(graph, frame.low, frame.high):
+            flag_changed(graph, v)
 
 
 @kernel
@@ -123,100 +98,68 @@ def after_stage(search: Search) -> None:
     if lp.temperature > (COLDEST if hopeful else WARM) * search.mean_weight:
         lp.temperature *= COOLING
         return
+    count = 0
     for v in between(graph, frame.low, frame.high):
-        if graph.vertex[v].weight > 0 and to_weight(lp, lp.total + lp.excess[v]) <= wanted:
-            remove(graph, v)
+        search.reordered[count] = v
+        count += graph.vertex[v].weight > 0 and to_weight(lp, lp.total + lp.excess[v]) <= wanted
+    remove_all(graph, span(search.reordered, 0, count))
     frame.phase = Phase.REDUCE if graph.changed_end > 0 else Phase.SPLIT
 
 
 @kernel
-def save(search: Search, v: int) -> None:
-    search.saved[search.saved_end] = v
-    search.saved_end += 1
-
-
-@kernel
-def pose_part(search: Search, low: int, high: int) -> None:
-    graph, bitset = search.graph, search.bitset
-    pose(bitset, high - low)
-    for i, v in enumerate(between(graph, low, high)):
-        search.places[v] = i
-        bitset.weights[i] = graph.vertex[v].weight
-    for i, v in enumerate(between(graph, low, high)):
-        for u in around(graph, v):
-            forbid(bitset, i, search.places[u])
-
-
-@kernel
 def next_part(search: Search) -> None:
-    """Give the next part a frame; or leave the branch, saving its set if that is better."""
-    frame, graph = search.frames[search.depth], search.graph
+    """Give the next part a frame; or leave the branch, keeping its set if that is better."""
+    frame = search.frames[search.depth]
     if frame.total <= frame.best:
         leave_branch(search)
     elif search.part_end > frame.first_part:
         part = search.parts[search.part_end - 1]
-        best = frame.best - (frame.total - part.bound)
-        if not suits_bitsets(search, part.low, part.high, part.bound, best):
-            push_frame(search, part.low, part.high, choose_pivot(search, part.low, part.high), best)
-        else:
-            push_frame(search, part.low, part.high, NONE, best)
-            search.frames[search.depth].phase = Phase.BITSET
-            pose_part(search, part.low, part.high)
-            start_bitset(search.bitset, best)
+        push_frame(search, part.low, part.high, frame.best - (frame.total - part.bound))
+        below = search.frames[search.depth]
+        below.last = frame.last and search.part_end == frame.first_part + 1
+        below.base = frame.base + frame.total - part.bound
+        choose_engine(search, part.bound)
     else:
-        lift(search.rules, frame.first_step)
-        frame.best = frame.total
-        frame.found = True
-        search.saved_end = frame.first_saved
-        for v in between(graph, frame.low, frame.high):
-            if graph.vertex[v].chosen:
-                save(search, v)
+        keep_set(search, frame.total)
         leave_branch(search)
 
 
 @kernel
-def pop_frame(search: Search) -> None:
-    """Flag the frame's set as chosen, and put its weight in place of the part's bound."""
-    frame, graph = search.frames[search.depth], search.graph
-    for v in between(graph, frame.low, frame.high):
-        graph.vertex[v].chosen = False
-    for i in range(frame.first_saved, search.saved_end):
-        graph.vertex[search.saved[i]].chosen = True
-    search.saved_end = frame.first_saved
-    search.depth -= 1
-    if search.depth >= 0:
-        parent = search.frames[search.depth]
-        search.part_end -= 1
-        if frame.found:
-            parent.total += frame.best - search.parts[search.part_end].bound
-        else:
-            leave_branch(search)
-
-
-@kernel
-def finish_bitset(search: Search) -> None:
-    frame, bitset = search.frames[search.depth], search.bitset
-    frame.phase = Phase.FINISHED
-    if bitset.solution_size > 0 and bitset.best > frame.best:
-        frame.best = bitset.best
-        frame.found = True
+def search_bitsets(search: Search, deadline: int) -> None:
+    frame, graph, bitset = search.frames[search.depth], search.graph, search.bitset
+    bitset.work = graph.work
+    done = advance_bitset(bitset, min(deadline, frame.deadline))
+    graph.work = bitset.work
+    if bitset.solution_size > 0:
+        vertices = between(graph, frame.low, frame.high)
+        for v in vertices:
+            search.chosen[v] = False
         for i in span(bitset.solution, 0, bitset.solution_size):
-            save(search, search.graph.order[frame.low + i])
+            search.chosen[vertices[i]] = True
+        bitset.solution_size = 0
+        keep_set(search, bitset.best)
+    if done:
+        frame.phase = Phase.FINISHED
+        frame.foreseen = 0
+    elif graph.work >= frame.deadline:
+        turn_to_branching(search)
 
 
 @kernel
 def advance_search(search: Search, deadline: int) -> Status:
-    """Search until the graph's work count reaches the deadline.
-
-    Once done, frames[0] tells whether a better set exists; if so, the graph's flags give it.
-    """
+    """Search until the graph's work count reaches the deadline. Better sets become the answer."""
     while search.depth >= 0:
         if search.graph.work >= deadline:
             return Status.BUDGET_SPENT
-        if not can_step(search):
-            return Status.NEEDS_ROOM
         frame = search.frames[search.depth]
-        if frame.phase == Phase.REDUCE:
+        if frame.phase == Phase.BITSET:
+            search_bitsets(search, deadline)
+        elif frame.phase == Phase.FINISHED:
+            learn_from_branching(search)
+            pop_frame(search)
+        elif not can_step(search):
+            return Status.NEEDS_ROOM
+        elif frame.phase == Phase.REDUCE:
             if not reduce_next(search.rules):
                 after_reducing(search)
         elif frame.phase == Phase.RELAX:
@@ -228,42 +171,6 @@ def advance_search(search: Search, deadline: int) -> Status:
             enter_branch(search)
         elif frame.phase == Phase.SPLIT:
             split(search)
-        elif frame.phase == Phase.PARTS:
-            next_part(search)
-        elif frame.phase == Phase.FINISHED:
-            pop_frame(search)
         else:
-            search.bitset.work = search.graph.work
-            if advance_bitset(search.bitset, deadline):
-                finish_bitset(search)
-            search.graph.work = search.bitset.work
+            next_part(search)
     return Status.DONE
-
-
-@kernel
-def abandon(search: Search) -> None:
-    """Empty the stack and restore the graph."""
-    graph = search.graph
-    if search.depth == NONE:
-        return
-    search.depth = 0
-    leave_branch(search)
-    for v in between(graph, search.frames[0].low, search.frames[0].high):
-        graph.vertex[v].changed = graph.vertex[v].suspect = False
-    graph.changed_end = search.rules.suspect_end = search.saved_end = 0
-    search.depth = NONE
-
-
-@kernel
-def raise_best(search: Search, best: int) -> None:
-    """Pass a heavier known set's weight down the stack, as far as it tightens anything."""
-    for depth in range(search.depth + 1):
-        frame = search.frames[depth]
-        if best <= frame.best:
-            return
-        frame.best = best
-        frame.found = False
-        if frame.phase == Phase.BITSET:
-            search.bitset.best = max(search.bitset.best, best)
-        if depth < search.depth:
-            best -= frame.total - search.parts[search.frames[depth + 1].first_part - 1].bound

@@ -10,15 +10,8 @@ from typing import Self
 import numpy as np
 
 from mwis.arrays import NONE, Int32Array, Int64Array
-from mwis.exact.bitset import (
-    BitsetSearch,
-    advance_bitset,
-    forbid,
-    invert,
-    open_bound,
-    pose,
-    start_bitset,
-)
+from mwis.exact.bitsets.search import advance_bitset, cover_bound, start_bitset
+from mwis.exact.bitsets.state import BitsetSearch, forbid, invert, pose
 from mwis.graph.build import prefix_sums
 from mwis.graph.partitioned import Graph
 from mwis.jit import Status, Struct, entry, kernel, span
@@ -172,13 +165,15 @@ def search_roots(hoods: Neighbourhoods, budget: int) -> Status:
                 continue
             hoods.root = root
             pose_root(hoods, root)
-            start_bitset(search, max(hoods.best - hoods.weights[root], 0))
+            hoods.bounds[root] = hoods.weights[root] + cover_bound(search)
+            start_bitset(search, hoods.best - hoods.weights[root])
             hoods.root_deadline = search.work + hoods.allowance
         root, weight = hoods.root, hoods.weights[hoods.root]
         search.best = max(search.best, hoods.best - weight)
         done = advance_bitset(search, min(deadline, hoods.root_deadline))
         keep_clique(hoods)
-        hoods.bounds[root] = min(hoods.bounds[root], weight + open_bound(search))
+        if done:
+            hoods.bounds[root] = min(hoods.bounds[root], weight + search.best)
         if done or search.work >= hoods.root_deadline:
             hoods.root = NONE
     return Status.BUDGET_SPENT

@@ -5,11 +5,12 @@ transfer, V-shapes and unconfined vertices (Xiao, Huang, Zhou and Ding), among t
 Unlike the reducer's, they work on a graph that can be restored.
 """
 
+from enum import IntEnum
 from typing import Annotated, Self
 
 import numpy as np
 
-from mwis.arrays import NONE, AnyArray, Int32Array
+from mwis.arrays import NONE, AnyArray, BoolArray, Int32Array
 from mwis.exact.undoable import (
     UndoableGraph,
     add_weight,
@@ -17,13 +18,20 @@ from mwis.exact.undoable import (
     inherit_neighbours,
     mark_neighbours,
     remove,
+    remove_all,
 )
 from mwis.jit import Struct, kernel, span
 
 # To lift a step: the follower joins the set if the leader has, then the vertex if it is free.
-STEP = np.dtype([("vertex", np.int32), ("leader", np.int32), ("follower", np.int32)])
+STEP = np.dtype([(name, np.int32) for name in ("vertex", "fold", "leader", "follower")])
 LARGEST_CONFINING_SET = 8
 UNCONFINED = -2
+
+
+class Fold(IntEnum):
+    NONE = 0  # the vertex is simply included
+    TRANSFER = 1  # its neighbours pay for displacing it
+    MERGE = 2  # and the follower lives on only in the leader
 
 
 class Rules(Struct):
@@ -46,10 +54,11 @@ class Rules(Struct):
 
 
 @kernel
-def fold_away(rules: Rules, v: int, leader: int, follower: int) -> None:
+def fold_away(rules: Rules, v: int, fold: int, leader: int, follower: int) -> None:
     """Secure v's weight and remove it. The caller makes its neighbours pay for displacing it."""
     step = rules.steps[rules.step_end]
     step.vertex = v
+    step.fold = fold
     step.leader = leader
     step.follower = follower
     rules.step_end += 1
@@ -58,23 +67,21 @@ def fold_away(rules: Rules, v: int, leader: int, follower: int) -> None:
 
 
 @kernel
-def lift(rules: Rules, first_step: int) -> None:
-    vertex = rules.graph.vertex
+def lift(rules: Rules, first_step: int, chosen: BoolArray) -> None:
     for i in range(rules.step_end - 1, first_step - 1, -1):
         step = rules.steps[i]
-        if step.leader != NONE and vertex[step.leader].chosen:
-            vertex[step.follower].chosen = True
+        if step.leader != NONE and chosen[step.leader]:
+            chosen[step.follower] = True
         free = True
         for u in around(rules.graph, step.vertex):
-            free &= not vertex[u].chosen
-        vertex[step.vertex].chosen = free
+            free &= not chosen[u]
+        chosen[step.vertex] = free
 
 
 @kernel
 def include(rules: Rules, v: int) -> None:
-    fold_away(rules, v, NONE, NONE)
-    for u in around(rules.graph, v):
-        remove(rules.graph, u)
+    fold_away(rules, v, Fold.NONE.value, NONE, NONE)
+    remove_all(rules.graph, around(rules.graph, v))
 
 
 @kernel
@@ -103,7 +110,8 @@ def fold_v_shape(rules: Rules, v: int) -> bool:
     weight = graph.vertex[v].weight
     if weight < graph.vertex[light].weight:
         return False
-    fold_away(rules, v, light, heavy)
+    fold = Fold.MERGE if graph.vertex[heavy].weight <= weight else Fold.TRANSFER
+    fold_away(rules, v, fold.value, light, heavy)
     inherit_neighbours(graph, light, heavy)
     add_weight(graph, light, min(graph.vertex[heavy].weight - weight, 0))
     add_weight(graph, heavy, -weight)
@@ -121,7 +129,7 @@ def reduce_vertex(rules: Rules, v: int) -> bool:
     if weight >= neighbourhood:
         include(rules, v)
     elif is_simplicial(graph, v):
-        fold_away(rules, v, NONE, NONE)
+        fold_away(rules, v, Fold.TRANSFER.value, NONE, NONE)
         for u in around(graph, v):
             add_weight(graph, u, -weight)
     else:

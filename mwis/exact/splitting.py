@@ -59,7 +59,7 @@ def split(search: Search) -> None:
     graph.last_mark += 1
     start, first_removed = 0, len(vertices)
     for v in vertices:
-        graph.vertex[v].chosen = False
+        search.chosen[v] = False
         if graph.vertex[v].weight == 0:
             first_removed -= 1
             search.reordered[first_removed] = v

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 import numpy as np
 
-from mwis.arrays import NONE, AnyArray, Int32Array
-from mwis.exact.bitset import LARGEST_BITSET, BitsetSearch
+from mwis.arrays import NONE, AnyArray, BoolArray, Int8Array, Int32Array
+from mwis.exact.bitsets.state import LARGEST_BITSET, BitsetSearch
 from mwis.exact.rules import Rules
 from mwis.exact.separation import Stage
 from mwis.exact.undoable import UndoableGraph, with_room
@@ -15,6 +15,7 @@ from mwis.relaxation.prices import Relaxation, has_room
 
 # Parts of up to this many vertices go to the bitset search.
 SMALL = 64
+FOREVER = 1 << 60  # as work
 
 
 class Phase(IntEnum):
@@ -25,6 +26,15 @@ class Phase(IntEnum):
     PARTS = 4
     BITSET = 5
     FINISHED = 6
+
+
+class Role(IntEnum):
+    """What a task says of a vertex."""
+
+    OUT = 0
+    TAKEN = 1
+    FREE = 2
+    WANTED = 3  # if there are such vertices, only sets with one of them count
 
 
 FRAME = np.dtype(
@@ -39,6 +49,11 @@ FRAME = np.dtype(
             "best",
             "found",  # whether `best` is the weight of the set that it has saved
             "total",  # the branch's offset, plus each part's optimum or else its bound
+            "last",  # whether it and all above it search the last part of their branches
+            "base",  # if so, the weight that those above it add to its sets
+            "started",  # the work count when it began
+            "foreseen",  # its work on bitsets; 0 if that is unknown
+            "deadline",  # the work count at which it leaves bitsets for branching
             "first_clique",  # from here on, where each stack ended when the frame began
             "first_member",
             "first_part",
@@ -58,7 +73,7 @@ class Search(Struct):
     stage: Stage
     lp: Relaxation  # the stage's
     bitset: BitsetSearch
-    places: Int32Array  # each vertex's number in the bitset search
+    places: Int32Array  # each vertex's number in the bitset search, else NONE
     frames: Annotated[AnyArray, FRAME]
     depth: int = NONE
     parts: Annotated[AnyArray, PART]  # a stack: each frame's unsolved parts, the current on top
@@ -66,7 +81,18 @@ class Search(Struct):
     saved: Int32Array  # a stack: each frame's best set
     saved_end: int = 0
     reordered: Int32Array
-    size: int = 0  # the component's vertices plus arcs
+    chosen: BoolArray  # the sets of solved parts
+    # The component:
+    low: int = 0  # its range of the graph's order
+    high: int = 0
+    size: int = 0  # its vertices plus arcs
+    grain: int = 1  # its weights' common divisor
+    roles: Int8Array
+    answer: BoolArray  # the best set that was found in it, or offered
+    answer_weight: int = 0
+    # Which parts go to bitsets: the small, and those that are foreseen to need little work.
+    patience: float = 0.0
+    reach: int = 0  # the vertices of the largest part that came close
     small: int = SMALL
     nodes: int = 0
     # Of the top frame's relaxation:
@@ -85,7 +111,10 @@ class Search(Struct):
             stage=stage,
             lp=stage.lp,
             bitset=BitsetSearch.of(min(largest, LARGEST_BITSET)),
-            places=np.empty(len(graph.vertex), np.int32),
+            places=np.full(len(graph.vertex), NONE, np.int32),
+            chosen=np.empty(len(graph.vertex), np.bool_),
+            roles=np.full(len(graph.vertex), Role.FREE, np.int8),
+            answer=np.zeros(len(graph.vertex), np.bool_),
             frames=np.zeros(largest + 2, FRAME),
             parts=np.empty(2 * largest + 1, PART),
             saved=np.empty(0, np.int32),

@@ -12,8 +12,6 @@ import numpy as np
 from mwis.arrays import AnyArray, Int32Array, Int64Array
 from mwis.jit import Struct, kernel, span
 
-HEAVIEST = 2**63 - 1
-
 VERTEX = np.dtype(
     [
         ("weight", np.int64),
@@ -22,7 +20,6 @@ VERTEX = np.dtype(
         ("degree", np.int32),
         ("changed", np.bool_),
         ("suspect", np.bool_),
-        ("chosen", np.bool_),
     ],
     align=True,
 )
@@ -138,6 +135,32 @@ def remove(graph: UndoableGraph, v: int) -> None:
         others[place] = others[last]
         others[last] = v
         graph.vertex[u].degree = last
+
+
+@kernel
+def drop_from_list(graph: UndoableGraph, v: int) -> None:
+    """Move the removed vertices behind the end of v's list."""
+    remember(graph, v)
+    others, kept = around(graph, v), 0
+    for i, u in enumerate(others):
+        others[i] = others[kept]
+        others[kept] = u
+        kept += graph.vertex[u].weight != 0
+    graph.vertex[v].degree = kept
+
+
+@kernel
+def remove_all(graph: UndoableGraph, vertices: Int32Array) -> None:
+    """Reads each list once, where `remove` would read it for every removed neighbour."""
+    graph.last_mark += 1
+    for v in vertices:
+        remember(graph, v)
+        graph.vertex[v].weight = 0
+    for v in vertices:
+        for u in around(graph, v):
+            if graph.vertex[u].weight != 0 and graph.vertex[u].mark != graph.last_mark:
+                graph.vertex[u].mark = graph.last_mark
+                drop_from_list(graph, u)
 
 
 @kernel
