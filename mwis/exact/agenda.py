@@ -23,11 +23,23 @@ from mwis.exact.undoable import between
 from mwis.jit import Status, Struct, entry, kernel
 from mwis.relaxation.prices import shift_for
 
-# A component is solved once `best` meets `upper`; both are multiples of `grain`. `step` is zero
-# until the first attempt fails; `cost` is the work of the last attempt that lowered the bound.
 COMPONENT = np.dtype(
-    [(name, np.int64) for name in ("low", "high", "grain", "best", "upper", "step", "cost")]
+    [
+        (name, np.int64)
+        for name in (
+            "low",  # its range of the graph's order
+            "high",
+            "grain",  # its weights' common divisor, and so that of the next two
+            "best",  # it is solved once this meets the next
+            "upper",
+            "step",  # zero until it is approached from above
+            "first_step",
+            "cost",  # the work of the last attempt that lowered the bound
+            "lent",  # whether it is searched elsewhere
+        )
+    ]
 )
+Components = Annotated[AnyArray, COMPONENT]
 FIRST_ALLOWANCE = 1 << 18
 ALLOWANCE_GROWTH = 4
 # A component waits for an allowance of this much for each vertex.
@@ -49,17 +61,21 @@ LARGEST_SPARSE = 400
 
 class Turns(Struct):
     search: Search
-    components: Annotated[AnyArray, COMPONENT]
-    unsolved: int
+    components: Components
+    unsolved: int  # and not lent
     current: int = 0
     allowance: int = FIRST_ALLOWANCE
     is_task: bool = False  # the only component is searched just once, under the search's roles
     # Of the attempt:
     started: int = 0  # the work count when it began
     trial: int = 0  # the work after which it is given up for another kind
-    foreseen: int = 0  # its work on bitsets
+    foreseen: int = FOREVER  # its work on bitsets
     best: int = 0  # when that was foreseen
-    mean_weight: int = 0
+
+
+@entry
+def trial_for(size: int) -> int:
+    return PROBE + PROBE_PER_ARC * size
 
 
 @kernel
@@ -72,8 +88,9 @@ def choose_root_engine(turns: Turns) -> None:
     if n <= search.small:
         start_on_bitsets(search, 0.0)
     elif search.small > 0 and n <= (LARGEST_BITSET if dense else LARGEST_SPARSE):
-        probe = PROBE + PROBE_PER_ARC * search.size
-        start_on_bitsets(search, float(probe if turns.is_task else max(IN_SIGHT >> 4, probe)))
+        probe = trial_for(search.size)
+        whole = root.high == search.high
+        start_on_bitsets(search, float(max(IN_SIGHT >> 4, probe) if whole else probe))
         turns.foreseen = root.foreseen
         if root.foreseen <= (probe if dense else search.patience):
             root.deadline = root.started + 4 * probe
@@ -101,11 +118,11 @@ def start_attempt(turns: Turns) -> None:
         search.patience = max(RELAXING * search.size, LEAST_PATIENCE)
         search.reach = 2 * search.small
     search.lp.shift = shift_for(total)
-    turns.mean_weight = total // (component.high - component.low)
     probing = component.step == 0 and not turns.is_task
-    turns.trial = PROBE + PROBE_PER_ARC * search.size if probing else FOREVER
+    turns.trial = trial_for(search.size) if probing else FOREVER
     high, taken, wanted = sort_by_role(search)
-    push_frame(search, component.low, high, target_of(turns) + component.grain - 1 - taken)
+    target = target_of(turns.components, turns.current)
+    push_frame(search, component.low, high, target + component.grain - 1 - taken)
     search.frames[0].last, search.frames[0].base = True, taken
     if wanted:
         start_on_bitsets(search, 0.0)
@@ -115,18 +132,18 @@ def start_attempt(turns: Turns) -> None:
 
 
 @entry
-def target_of(turns: Turns) -> int:
-    """The weight that the next attempt on the current component sets out to beat."""
-    component = turns.components[turns.current]
+def target_of(components: Components, index: int) -> int:
+    """The weight that the next attempt sets out to beat."""
+    component = components[index]
     step = -(-component.step // component.grain) * component.grain
     far = 0 < step < (component.upper - component.best + 1) // 2
     return int(component.upper - step if far else component.best)
 
 
 @entry
-def lower_bound_to(turns: Turns, weight: int, cost: int) -> None:
-    """An attempt has shown, with this work, that no set of the current component is heavier."""
-    component = turns.components[turns.current]
+def lower_bound_to(components: Components, index: int, weight: int, cost: int) -> None:
+    """An attempt has shown, with this work, that no set is heavier."""
+    component = components[index]
     component.upper = min(component.upper, weight - weight % component.grain)
     if cost < COST_GROWTH * component.cost and component.step < FOREVER:
         component.step *= 2
@@ -137,12 +154,12 @@ def lower_bound_to(turns: Turns, weight: int, cost: int) -> None:
 def end_trial(turns: Turns) -> bool:
     """Decide how to go on after the trial; return whether the attempt should."""
     component = turns.components[turns.current]
-    if turns.trial < PROBE + PROBE_PER_ARC * turns.search.size:
+    if turns.trial < trial_for(turns.search.size):
         return False
     if turns.foreseen <= IN_SIGHT:
         turns.trial = FOREVER
     elif component.best == turns.best or turns.foreseen == FOREVER:
-        component.step = max(turns.mean_weight // STEPS_PER_WEIGHT, 1)
+        component.step = component.first_step
     return turns.trial == FOREVER
 
 
@@ -155,7 +172,7 @@ def take_turns(turns: Turns, deadline: int) -> Status:
             turns.allowance = min(ALLOWANCE_GROWTH * turns.allowance, FOREVER)
         component = turns.components[turns.current]
         too_soon = (component.high - component.low) * WORK_PER_VERTEX > turns.allowance
-        if component.best >= component.upper or too_soon:
+        if component.best >= component.upper or component.lent or too_soon:
             abandon(search)
             turns.current += 1
             continue
@@ -168,7 +185,7 @@ def take_turns(turns: Turns, deadline: int) -> Status:
         component.best = search.answer_weight
         root, spent = search.frames[0], graph.work - turns.started
         if status == Status.DONE:
-            lower_bound_to(turns, root.base + root.best, spent)
+            lower_bound_to(turns.components, turns.current, root.base + root.best, spent)
         elif search.depth > 0:
             # The root's total holds for the sets that beat its best.
             bound = root.base + max(root.total, root.best)

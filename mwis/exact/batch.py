@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from mwis.arrays import BoolArray, Int32Array, Int64Array
-from mwis.exact.agenda import COMPONENT, Turns, take_turns
-from mwis.exact.state import Search
+from mwis.arrays import BoolArray, Int8Array, Int32Array, Int64Array
+from mwis.comm.communicator import SingleRank
+from mwis.exact.agenda import COMPONENT, STEPS_PER_WEIGHT, Turns, take_turns
+from mwis.exact.frames import abandon
+from mwis.exact.state import FOREVER, Search
 from mwis.exact.undoable import UndoableGraph
+from mwis.graph.build import from_adjacency
 from mwis.graph.components import breadth_first
 from mwis.graph.partitioned import Graph
+from mwis.graph.transform import induced
 from mwis.jit import SLICE, Status
 
 
@@ -15,7 +19,7 @@ class Batch:
     """The search on symmetric adjacency lists with positive weights."""
 
     def __init__(self, offsets: Int64Array, neighbours: Int32Array, weights: Int64Array) -> None:
-        self._weights = weights
+        self._lists, self._weights = (offsets, neighbours), weights
         self._order, self._starts = order, starts = breadth_first(offsets, neighbours)
         self._sizes = sizes = starts[1:] - starts[:-1]
         self.components = len(sizes)
@@ -23,6 +27,7 @@ class Batch:
         components = np.zeros(len(sizes), COMPONENT)
         components["low"], components["high"] = starts[by_size], starts[by_size + 1]
         components["upper"] = self._totals(weights)
+        components["first_step"] = components["upper"] // (STEPS_PER_WEIGHT * sizes[by_size]) + 1
         components["grain"] = np.gcd.reduceat(weights[order], starts[:-1])[by_size]
         graph = UndoableGraph.of(offsets, neighbours, weights)
         graph.order[:] = order
@@ -32,8 +37,13 @@ class Batch:
 
     @property
     def unsolved(self) -> int:
-        """Components that are not proven yet."""
+        """Components that are neither proven nor lent."""
         return self._turns.unsolved
+
+    @property
+    def foreseen(self) -> int:
+        """The work of the attempt under way, roughly and at most; FOREVER if nothing is known."""
+        return self._turns.foreseen
 
     @property
     def upper_bound(self) -> int:
@@ -69,13 +79,38 @@ class Batch:
         """For each vertex, whether `chosen` is optimal in its component."""
         return self._for_vertices(~self._open())
 
+    def count_solved(self) -> int:
+        return int(np.count_nonzero(~self._open()))
+
+    def open_indices(self) -> list[int]:
+        """Those of the unsolved components, smallest first."""
+        indices: list[int] = np.flatnonzero(self._searched()).tolist()
+        return indices
+
+    def assign(self, roles: Int8Array, to_beat: int, bound: int) -> None:
+        """Drop the search of the only component, for a task in it."""
+        turns = self._turns
+        abandon(self.search)
+        turns.is_task, turns.allowance = True, FOREVER
+        self.search.roles[:] = roles
+        turns.components["best"], turns.components["upper"] = to_beat, bound
+        self._recount()
+
+    def raise_task(self, to_beat: int) -> None:
+        self._turns.components["best"] = to_beat
+        self._recount()
+
+    def _searched(self) -> BoolArray:
+        searched: BoolArray = self._open() & (self._turns.components["lent"] == 0)
+        return searched
+
     def _open(self) -> BoolArray:
         components = self._turns.components
-        unsolved: BoolArray = components["best"] != components["upper"]
+        unsolved: BoolArray = components["best"] < components["upper"]
         return unsolved
 
     def _recount(self) -> None:
-        self._turns.unsolved = int(np.count_nonzero(self._open()))
+        self._turns.unsolved = int(np.count_nonzero(self._searched()))
 
     def _totals(self, values: Int64Array) -> Int64Array:
         totals: Int64Array = np.add.reduceat(values[self._order], self._starts[:-1])
@@ -87,6 +122,47 @@ class Batch:
         flags = np.empty(len(self._order), np.bool_)
         flags[self._order] = np.repeat(in_order, self._sizes)
         return flags
+
+
+class Component:
+    """One of a batch's components, for other searches to work on and report to."""
+
+    def __init__(self, batch: Batch, index: int) -> None:
+        self._batch = batch
+        self.record = batch._turns.components[index : index + 1]
+        self._vertices = np.zeros(len(batch.chosen), np.bool_)
+        self._vertices[batch._order[self.record["low"][0] : self.record["high"][0]]] = True
+
+    @property
+    def best(self) -> int:
+        return int(self.record["best"][0])
+
+    @property
+    def upper(self) -> int:
+        return int(self.record["upper"][0])
+
+    @property
+    def is_open(self) -> bool:
+        return self.best < self.upper
+
+    def graph(self) -> Graph:
+        whole = from_adjacency(SingleRank(), *self._batch._lists, self._batch._weights)
+        return induced(whole, self._vertices)
+
+    def offer(self, chosen: BoolArray, weight: int) -> None:
+        if weight > self.best:
+            self._batch.chosen[self._vertices] = chosen
+            self.record["best"] = weight
+            self._batch._recount()
+
+    def limit(self, bound: int) -> None:
+        self.record["upper"] = min(self.upper, bound)
+        self._batch._recount()
+
+    def lend(self) -> None:
+        """The batch leaves it alone from now on."""
+        self.record["lent"] = True
+        self._batch._recount()
 
 
 def solve_whole(graph: Graph, budget: int = SLICE) -> BoolArray | None:

@@ -3,8 +3,8 @@
 A frame looks for its component's optimum, provided that it beats the frame's `best`. It branches on
 a pivot; each branch reduces, bounds what is left by the clique relaxation, removes the vertices
 that the bound rules out, and splits the rest into parts. Each part, smallest first, gets a frame of
-its own, whose `best` is what the part must beat for the branch to pay. Parts on which the relaxation
-does not pay go to the bitset search instead.
+its own, whose `best` is what the part must beat for the branch to pay. Parts on which the
+relaxation does not pay go to the bitset search instead.
 """
 
 from mwis.arrays import NONE

@@ -4,7 +4,7 @@ from mwis.arrays import NONE
 from mwis.exact.rules import lift
 from mwis.exact.state import Phase, Search
 from mwis.exact.undoable import between, undo
-from mwis.jit import kernel
+from mwis.jit import entry, kernel
 
 
 @kernel
@@ -100,7 +100,7 @@ def pop_frame(search: Search) -> None:
             leave_branch(search)
 
 
-@kernel
+@entry
 def abandon(search: Search) -> None:
     """Empty the stack and restore the graph."""
     graph = search.graph

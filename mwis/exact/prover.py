@@ -1,5 +1,6 @@
 """Closing the gap from above: exact search on components, and a bound on those still open."""
 
+import math
 import time
 
 import numpy as np
@@ -8,6 +9,7 @@ from mwis.algorithm import Clock
 from mwis.arrays import NONE, BoolArray, Int32Array, Int64Array
 from mwis.exact.batch import Batch
 from mwis.exact.bound import STEP, CliqueBound
+from mwis.exact.searches import Searches
 from mwis.graph.components import component_labels, spread_components
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import induced, redistribute
@@ -19,9 +21,11 @@ LARGEST_COMPONENT = 1 << 20
 HEAD_START = 8
 # A step that solves this many components earns the search another.
 FRUITFUL = 8
-# For this many steps the bound has half of the work; later, as it gains less, one step in so many.
-EARLY_STEPS = 512
-LATE_PERIOD = 4
+# The bound's steps for each of the search: at first, after this many of them, and where the search
+# is foreseen to need at most this much work, which makes it the better source of bounds.
+EARLY_SHARE, LATE_SHARE, EARLY_STEPS = 1, 1 / 3, 256
+LEAST_SHARE, SEARCHABLE = 1 / 32, 1 << 40
+SECONDS_PER_WORK = 3e-9
 
 
 @entry
@@ -49,11 +53,13 @@ class Prover:
         self._whole = self._route.forth(ranks != NONE)
         held = induced(self._graph, self._whole)
         self._batch = Batch(held.offsets, held.neighbours, held.owned_weights)
+        self._searches = Searches(comm, self._batch)
         self._chosen = np.zeros(self._graph.owned, np.bool_)
         self._solved = np.zeros_like(self._chosen)
         self._bound: CliqueBound | None = None
         self._bounded = ~self._solved  # the vertices that the bound was built on
-        self._dry_steps = 0  # those in which few components were solved
+        self._dry_steps = 0.0  # those of the search in which few components were solved
+        self._owed = 0.0  # steps, to the bound
         self._longest_step = 0.0  # in seconds; no step starts with less than this on the clock
         portions = self._graph.owned_weights.copy()
         pair_off(self._graph.offsets, self._graph.neighbours, portions)
@@ -66,6 +72,12 @@ class Prover:
     @property
     def optimal(self) -> bool:
         return self.weight == self.upper_bound
+
+    @property
+    def foreseen_seconds(self) -> float:
+        """What the whole search is likely to take at most; infinite if that is unknown."""
+        foreseen = math.inf if self._spanning_bound else self._searches.foreseen
+        return foreseen * SECONDS_PER_WORK / self._comm.size
 
     def offer(self, chosen: BoolArray) -> None:
         """Adopt an independent set where it is heavier than the best so far."""
@@ -80,17 +92,13 @@ class Prover:
         started, steps = time.perf_counter(), 0
         while not self.optimal:
             if work is None:
-                spent = time.perf_counter() - started >= seconds
+                left = min(seconds - (time.perf_counter() - started), clock.remaining())
             else:
-                spent = steps * STEP >= work * SLICE
-            votes = np.array(
-                [spent or clock.remaining() <= self._longest_step, self._batch.unsolved]
-            )
-            stop, unsolved = self._comm.allreduce(votes).tolist()
-            if stop:
+                left = math.inf if steps * STEP < work * SLICE else 0
+            if self._comm.any(left <= 0 or clock.remaining() <= self._longest_step):
                 break
             step_started = time.perf_counter()
-            self._step(unsolved)
+            self._step(None if work is not None else left)
             steps += 1
             self._longest_step = max(self._longest_step, time.perf_counter() - step_started)
         self._take_stock()
@@ -104,21 +112,22 @@ class Prover:
         return self._route.back(self._solved | self.optimal)
 
     def counters(self) -> dict[str, int | float]:
-        batch = self._batch
-        mine = np.array([batch.search.nodes, batch.components - batch.unsolved])
-        nodes, solved = self._comm.allreduce(mine).tolist()
-        return {"branch_nodes": nodes, "solved_components": solved}
+        return self._searches.counters()
 
-    def _step(self, unsolved: int) -> None:
-        self._dry_steps += 1
-        period = 2 if self._dry_steps < EARLY_STEPS else LATE_PERIOD
-        if unsolved and (self._dry_steps <= HEAD_START or self._dry_steps % period):
-            self._batch.advance(STEP)
-            left = self._comm.sum(self._batch.unsolved)
-            self._dry_steps -= unsolved - left >= FRUITFUL
+    def _step(self, seconds: float | None) -> None:
+        searches = self._searches
+        unsolved = searches.count_open()
+        if unsolved and self._owed < 1:
+            steps = searches.step(STEP, seconds)
+            left = searches.count_open()
+            if unsolved - left < FRUITFUL:
+                self._dry_steps += steps
+                self._owed += steps * self._share_of_bound()
             if left == 0:
                 self._take_stock()
-        elif self._bound is None:
+            return
+        self._owed -= 1
+        if self._bound is None:
             self._take_stock()
             self._bounded = ~self._solved
             self._bound = CliqueBound(induced(self._graph, self._bounded))
@@ -127,6 +136,13 @@ class Prover:
             self._bound.step()
             if self._bound.value < before:
                 self._take_stock()
+
+    def _share_of_bound(self) -> float:
+        if self._dry_steps < HEAD_START:
+            return 0
+        if self._searches.foreseen <= SEARCHABLE and not self._spanning_bound:
+            return LEAST_SHARE
+        return EARLY_SHARE if self._dry_steps < EARLY_STEPS else LATE_SHARE
 
     def _take_stock(self) -> None:
         batch = self._batch

@@ -29,7 +29,7 @@ GIVEN_SHARE = 0.3
 
 @kernel
 def sort_by_role(search: Search) -> tuple[int, int, bool]:
-    """Put the undecided vertices first; return their end, the taken weight, and if any is wanted."""
+    """Put the undecided vertices first; return their end, the weight taken, and any wanted."""
     graph, roles = search.graph, search.roles
     vertices = between(graph, search.low, search.high)
     taken, count, wanted = 0, 0, False
@@ -83,7 +83,7 @@ def describe_outside(search: Search, depth: int, roles: Int8Array) -> int:
 
 @kernel
 def give_from_level(search: Search, depth: int, roles: Int8Array) -> bool:
-    """Give away the last waiting branches of a bitset level, whose vertices it then does without."""
+    """Give away the last waiting branches of a bitset level, which then does without them."""
     bitset, low, order = search.bitset, search.frames[search.depth].low, search.graph.order
     level = bitset.levels[depth]
     waiting, count = level_row(bitset, depth, WAITING, level.words), 0

@@ -14,6 +14,8 @@ from mwis.jit import entry, span
 
 # Vertices plus arcs of a component that takes a solver no time worth balancing.
 SMALL_SIZE = 256
+# A vertex with its arcs counts for at most this much, as dense components are searched on bitsets.
+LARGEST_COUNT = 128
 
 
 @entry
@@ -132,7 +134,7 @@ def spread_components(graph: Graph, labels: Int64Array, largest: int) -> Int64Ar
     stay where they are; those that could be hard are dealt round by size. Collective.
     """
     comm = graph.comm
-    sizes = totals_at_roots(graph, labels, graph.degrees() + 1)
+    sizes = totals_at_roots(graph, labels, np.minimum(graph.degrees() + 1, LARGEST_COUNT))
     ranks = np.full(graph.owned, NONE, np.int64)
     fitting = np.flatnonzero((sizes > 0) & (sizes <= largest))
     small, large = fitting[sizes[fitting] <= SMALL_SIZE], fitting[sizes[fitting] > SMALL_SIZE]

@@ -34,6 +34,37 @@ def medium_sample(seed, n):
     return Sample(rng.integers(low, high + 1, n).tolist(), pairs)
 
 
+def dense_sample(seed, n, density):
+    rng = np.random.default_rng(seed)
+    edges = np.argwhere(np.triu(rng.random((n, n)) < density, 1)).tolist()
+    low, high = [(1, 1), (1, 3), (1, 200), (90, 100)][seed % 4]
+    return Sample((rng.integers(low, high + 1, n) * (1 + seed % 3)).tolist(), edges)
+
+
+def packing_sample(seed, n, resources):
+    """Items that use a few resources each. Some weights rank several aims, as in kidney exchange."""
+    rng = np.random.default_rng(seed)
+    uses = np.zeros((n, resources), int)
+    for row in uses:
+        row[rng.choice(resources, rng.integers(2, 4 + seed % 2), replace=False)] = 1
+    sizes = uses.sum(axis=1)
+    weights = [
+        np.ones(n, int),
+        sizes * 2,
+        sizes * 10 + rng.integers(10, size=n),
+        (sizes << 36) + (rng.integers(3, size=n) << 12) + rng.integers(4, size=n),
+        rng.integers(1, 200, n),
+    ][seed % 5]
+    return Sample(weights.tolist(), np.argwhere(np.triu(uses @ uses.T, 1)).tolist())
+
+
+def small_sample(seed):
+    """For brute force: sparse, dense or made of cliques; some with huge weights."""
+    kinds = (stubborn_sample(seed), dense_sample(seed, 30, 0.3), packing_sample(seed, 32, 16))
+    sample = kinds[seed // 2 % 3]
+    return with_huge_weights(sample, seed) if seed % 7 == 0 else sample
+
+
 def with_huge_weights(sample, seed):
     """Weights that sum to nearly 2^62 and whose lowest bits, lost in a float, decide ties."""
     factor = (2**62 - 4 * sample.n) // max(sum(sample.weights), 1)
@@ -66,7 +97,7 @@ def highs_optimum(sample):
         constraints=optimize.LinearConstraint(rows, ub=1),
         integrality=np.ones(sample.n),
         bounds=(0, 1),
-        options={"mip_rel_gap": 0},
+        options={"mip_rel_gap": 0, "presolve": False},
     )
     assert result.success
     return sample.weight_of(result.x > 0.5)
