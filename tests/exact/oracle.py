@@ -42,7 +42,7 @@ def dense_sample(seed, n, density):
 
 
 def packing_sample(seed, n, resources):
-    """Items that use a few resources each. Some weights rank several aims, as in kidney exchange."""
+    """Items that use a few resources each. Some weights rank several aims."""
     rng = np.random.default_rng(seed)
     uses = np.zeros((n, resources), int)
     for row in uses:

@@ -47,7 +47,7 @@ def test_the_optimum_is_that_of_brute_force(huge):
         for small in SMALL:
             batch = batch_of(sample, small)
             assert sample.weight_of(finish(batch, [7, 10**6][seed % 2])) == optimum, seed
-            nodes += batch.search.nodes - batch.components
+            nodes += max(batch.search.nodes - batch.components, 0)
     assert nodes > 200
 
 
