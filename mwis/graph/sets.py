@@ -32,10 +32,11 @@ class Sets:
         """The offsets and lists of each resource's items, ascending."""
         return transposed(self.offsets, self.resources, self.resource_count)
 
-    def most_edges(self) -> int:
-        """The conflicts, where a pair that shares several resources counts for each."""
-        sizes = np.diff(self.users[0]).astype(np.float64)
-        return min(int(sizes @ (sizes - 1) / 2), self.n * (self.n - 1) // 2)
+
+def most_edges(uses: Int32Array, n: int) -> int:
+    """The conflicts of n items, where a pair that shares several resources counts for each."""
+    sizes = np.bincount(uses).astype(np.float64)
+    return min(int(sizes @ (sizes - 1) / 2), n * (n - 1) // 2)
 
 
 @entry
@@ -68,6 +69,39 @@ def restricted(sets: Sets, items: Int64Array, resources: BoolArray | None = None
     new_ids = numbering(sets.resource_count, kept)
     lists = renamed_lists(sets.offsets, sets.resources, items, new_ids)
     return Sets(sets.comm, *lists, len(kept), sets.weights[items])
+
+
+@entry
+def take_in_order(
+    offsets: Int64Array,
+    resources: Int32Array,
+    order: Int64Array,
+    taken: BoolArray,
+    chosen: BoolArray,
+) -> None:
+    for v in order:
+        wanted, free = span(resources, offsets[v], offsets[v + 1] - offsets[v]), True
+        for r in wanted:
+            if taken[r]:
+                free = False
+                break
+        if free:
+            chosen[v] = True
+            for r in wanted:
+                taken[r] = True
+
+
+def by_promise(sets: Sets) -> Int64Array:
+    """The items by falling weight over the root of their size, as Lehmann et al. rank bids."""
+    return np.argsort(sets.weights / -np.sqrt(np.diff(sets.offsets) + 1e-9))
+
+
+def packed(sets: Sets, *orders: Int64Array) -> BoolArray:
+    """Go through these lists of items, and take each whose resources are still free."""
+    chosen, taken = np.zeros(sets.n, np.bool_), np.zeros(sets.resource_count, np.bool_)
+    for order in orders:
+        take_in_order(sets.offsets, sets.resources, order, taken, chosen)
+    return chosen
 
 
 @entry

@@ -13,7 +13,7 @@ from mwis.graph.build import even_boundaries, from_adjacency, prefix_sums
 from mwis.graph.capacity import require_room
 from mwis.graph.implied import Implied, blocked_by, by_weight, row_sums
 from mwis.graph.partitioned import Graph
-from mwis.graph.sets import Sets, restricted, rival_lists
+from mwis.graph.sets import Sets, packed, restricted, rival_lists
 from mwis.graph.tidying import Lists
 from mwis.graph.transform import induced
 from mwis.jit import entry
@@ -129,9 +129,7 @@ class Sharing(Implied):
 
     def heaviest_first(self) -> BoolArray:
         sets = self.as_sets()
-        chosen, taken = np.zeros(self.n, np.bool_), np.zeros(sets.resource_count, np.bool_)
-        take_in_order(sets.offsets, sets.resources, by_weight(sets.weights), taken, chosen)
-        return chosen[self.first : self.first + self.owned]
+        return packed(sets, by_weight(sets.weights))[self.first : self.first + self.owned]
 
     def shared_by(self, u: int, v: int) -> Hashable | None:
         offsets, resources = self.sets.offsets, self.sets.resources
@@ -194,19 +192,3 @@ def mark_loose(
             while use < offsets[u + 1] and marks[resources[use]] != v:
                 use += 1
             loose[arc] = use == offsets[u + 1]
-
-
-@entry
-def take_in_order(
-    offsets: Int64Array,
-    resources: Int32Array,
-    order: Int64Array,
-    taken: BoolArray,
-    chosen: BoolArray,
-) -> None:
-    for v in order:
-        chosen[v] = True
-        for r in resources[offsets[v] : offsets[v + 1]]:
-            chosen[v] &= not taken[r]
-        for r in resources[offsets[v] : offsets[v + 1]]:
-            taken[r] |= chosen[v]

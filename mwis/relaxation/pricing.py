@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from mwis.arrays import FloatArray, Int32Array
+from mwis.arrays import BoolArray, FloatArray, Int32Array
 from mwis.graph.sets import Sets
 from mwis.jit import SLICE, entry
 from mwis.relaxation.prices import (
@@ -39,6 +39,14 @@ def work_on_stage(lp: Relaxation, items: Int32Array, opens: bool, sweeps: int, e
         close_stage(lp, items)
 
 
+def bound_by_shares(sets: Sets) -> int:
+    """In one reading: a resource costs the most that any user offers for each of its resources."""
+    lengths, (starts, users) = np.diff(sets.offsets), sets.users
+    offers = -(-sets.weights // np.maximum(lengths, 1))
+    prices = np.maximum.reduceat(offers[users], starts[np.flatnonzero(np.diff(starts))])
+    return min(sum(prices.tolist()) + int(sets.weights @ (lengths == 0)), int(sets.weights.sum()))
+
+
 class Pricing:
     """Cools in passes, each slower and colder than the last. Not collective; repeats exactly."""
 
@@ -50,6 +58,8 @@ class Pricing:
         self._lp = lp = Relaxation.of(sets.n)
         lp.shift = PRECISION - self.bound.bit_length()
         lp.weights = as_units(sets.weights, lp.shift)
+        # The best certificate, and how much less it allows a set that holds a given item.
+        self._total, self._deficits = int(lp.weights.sum()), np.zeros(sets.n, np.int64)
         starts, lp.members = sets.users
         self._used = np.flatnonzero(np.diff(starts))
         lp.cliques, lp.end = np.zeros(len(self._used), CLIQUE), len(self._used)
@@ -72,6 +82,17 @@ class Pricing:
         """Each item's weight less the prices of its resources."""
         lp = self._lp
         return (lp.weights - lp.covers) * 2.0**-lp.shift
+
+    def promising(self, weight: int) -> BoolArray:
+        """Flags of all items that a set heavier than this could hold."""
+        shift = self._lp.shift
+        needed = weight + 1 << shift if shift >= 0 else -(-(weight + 1) >> -shift)
+        return self._deficits <= self._total - needed
+
+    def bound_with(self, items: BoolArray) -> int:
+        """On the sets that hold any of these items."""
+        least = int(self._deficits.min(where=items, initial=self._total))
+        return min(self.bound, as_weight(self._total - least, self._lp.shift))
 
     def _cool(self) -> Iterator[None]:
         lp = self._lp
@@ -99,4 +120,6 @@ class Pricing:
                 yield
             left = sweeps - done
             work_on_stage(lp, self._items, done == 0, min(at_once, left), left <= at_once)
-        self.bound = min(self.bound, as_weight(lp.total, lp.shift))
+        if lp.total < self._total:
+            self._total, self._deficits = lp.total, np.maximum(-lp.excess, 0)
+            self.bound = min(self.bound, as_weight(lp.total, lp.shift))

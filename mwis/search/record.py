@@ -1,6 +1,7 @@
 """What an anytime run has reached so far."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from mwis.algorithm import Clock, Options, Progress
 from mwis.arrays import BoolArray
 from mwis.graph.partitioned import Graph
+from mwis.graph.sets import Sets
 
 
 class Share(Clock):
@@ -24,10 +26,13 @@ class Share(Clock):
 class Record:
     """The best weight and bound so far, their trace, and the live report."""
 
-    def __init__(self, graph: Graph, options: Options) -> None:
-        self._comm, self._options = graph.comm, options
+    def __init__(self, given: Graph | Sets, options: Options) -> None:
+        self._comm, self._options = given.comm, options
         self.weight = 0
-        self.bound = graph.comm.sum(int(graph.owned_weights.sum()))
+        if isinstance(given, Graph):
+            self.bound = given.comm.sum(int(given.owned_weights.sum()))
+        else:
+            self.bound = int(given.weights.sum())
         self.trace: list[tuple[float, int]] = []
 
     @property
@@ -56,14 +61,25 @@ class Record:
 
     def note(self, phase: str, weight: int, bound: int | None = None) -> None:
         """Collective."""
-        clock = self._options.clock
         if weight > self.weight:
-            self.weight = weight
-            self.trace.append((self._latest(clock.elapsed()), weight))
+            self.extend([(self._latest(self._options.clock.elapsed()), weight)])
         if bound is not None:
             self.limit(bound)
+        self.show(phase, self.weight, self.bound)
+
+    def extend(self, trace: Iterable[tuple[float, int]]) -> None:
+        """Take over the improvements among these times and weights."""
+        for at, weight in trace:
+            if weight > self.weight:
+                self.weight = weight
+                self.trace.append((max(at, self.trace[-1][0]) if self.trace else at, weight))
+
+    def show(self, phase: str, weight: int, bound: int) -> None:
+        """Report what a step has reached, without recording it."""
+        clock = self._options.clock
         fraction = min(1.0, clock.elapsed() / clock.limit) if 0 < clock.limit < math.inf else None
-        self._options.progress(Progress(phase, fraction, self.weight, self.bound))
+        weight, bound = max(weight, self.weight), min(bound, self.bound)
+        self._options.progress(Progress(phase, fraction, weight, bound))
 
     def relay(self, progress: Progress) -> None:
         """Pass on another step's report, with the weight so far."""

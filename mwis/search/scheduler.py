@@ -13,6 +13,7 @@ from mwis.search.arena import Account, Arena, Recruiter
 from mwis.search.methods.edge_weighting import edge_weighting
 from mwis.search.methods.penalties import penalised_restarts
 from mwis.search.methods.polishing import Polishing
+from mwis.search.methods.priced import priced_rounds
 from mwis.search.methods.short_anneals import ShortAnneals
 from mwis.search.methods.slow_anneals import slow_kicks, slow_plain
 from mwis.search.methods.tabu import tabu_search
@@ -21,6 +22,7 @@ METHODS: tuple[Recruiter, ...] = (
     Polishing,
     ShortAnneals,
     tabu_search,
+    priced_rounds,
     slow_plain,
     slow_kicks,
     penalised_restarts,

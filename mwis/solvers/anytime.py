@@ -9,10 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mwis.algorithm import Options, Solution
+from mwis.algorithm import Options, Solution, Solver
 from mwis.arrays import BoolArray
 from mwis.comm.transport import Asynchronous, Synchronous
 from mwis.graph.partitioned import Graph
+from mwis.packing.recovery import is_union_of_cliques, recovered
 from mwis.reductions.patience import Patience
 from mwis.reductions.reduction import Reduction
 from mwis.relaxation.quick import quick_bound
@@ -24,6 +25,7 @@ from mwis.solvers.budget import Budget
 from mwis.solvers.first_sets import by_weight_ratio, carried_over, has_few_loose_ends, polished
 from mwis.solvers.free_vertices import maximise_hastily
 from mwis.solvers.kernel_solver import KernelSolver
+from mwis.solvers.priced import solve_sets
 
 GATHERED = 1 << 19  # vertices plus edges that are reduced on one rank, where no border stops a rule
 
@@ -32,6 +34,8 @@ EXTRACTING, REDUCING, SEARCHING, BOUNDING, PEELING = 1.5, 2, 4, 1, 10
 # With this many there is time for a first set before the rules, and search overtakes peeling.
 AMPLE = 40
 PLENTY = 400  # the cost of building a kernel no longer counts
+# From this many edges on, a cover by cliques is sought first. It takes one rank so many passes.
+FEWEST_COVERED, COVERING = 1 << 19, 6
 
 # Sweeps of belief propagation: for the first set, and in the rounds on a graph like a tree.
 FIRST_SWEEPS, STARTING_SWEEPS, MOST_SWEEPS = 4, 16, 1024
@@ -55,7 +59,8 @@ class Run:
         self._best = np.zeros(graph.owned, np.bool_)
         self._bounded = False
 
-    def solve(self) -> Solution:
+    def solve(self, on_cores: "Solver | None" = None) -> Solution:
+        """With a solver for cores, a large union of cliques is solved as sets."""
         graph, record, budget = self._graph, self._record, self._budget
         # On these graphs the rules are slow, and seldom finish the job.
         stubborn = is_crowded(graph) or (has_few_loose_ends(graph) and is_tree_like(graph))
@@ -63,6 +68,8 @@ class Run:
             self._resume(self._options.initial)
         elif stubborn or budget.fits(AMPLE, graph) or not budget.fits(REDUCING, graph):
             self._start()
+        if on_cores and (solution := self._solve_as_sets(on_cores)):
+            return solution
         size, finished = None, False
         if budget.fits(AMPLE if stubborn else REDUCING, graph):
             patience = Patience(self._options.clock, budget.deadline)
@@ -91,6 +98,17 @@ class Run:
             self._adopt(chosen, "starting")
         if self._budget.fits(2 * AMPLE, graph):
             self._bound(graph, 0, sweeps=0)
+
+    def _solve_as_sets(self, on_cores: Solver) -> Solution | None:
+        graph, budget = self._graph, self._budget
+        suited = is_crowded(graph) and graph.m >= FEWEST_COVERED
+        if not (suited and budget.fits(COVERING * graph.comm.size, graph)):
+            return None
+        if not is_union_of_cliques(graph) or not (sets := recovered(graph, budget.share())):
+            return None
+        options = replace(self._options, initial=graph.comm.concatenate(self._best))
+        solution = solve_sets(sets, self._record, options, on_cores)
+        return replace(solution, chosen=solution.chosen[graph.first : graph.first + graph.owned])
 
     def _resume(self, initial: BoolArray) -> None:
         """A given set may be poor in places, or all over, so it is fused with a first set."""

@@ -5,7 +5,7 @@ That is imported late, because loading it takes longer than solving a tiny graph
 
 from dataclasses import replace
 
-from mwis.algorithm import Options, Solution
+from mwis.algorithm import Options, Solution, Solver
 from mwis.arrays import BoolArray
 from mwis.exact.batch import solve_whole
 from mwis.graph.partitioned import Graph
@@ -48,7 +48,7 @@ def solve_tiny(graph: Graph, options: Options) -> Solution | None:
 
 
 def reduce_search_and_prove(
-    graph: Graph, options: Options, shares: tuple[float, float]
+    graph: Graph, options: Options, shares: tuple[float, float], on_cores: "Solver | None" = None
 ) -> Solution:
     """The shares divide the time between proof and search; see `KernelSolver.solve_in_time`."""
     if graph.n + graph.m <= TINY:
@@ -59,8 +59,13 @@ def reduce_search_and_prove(
             compile_entries(graph.comm.rank)
     from mwis.solvers.anytime import Run
 
-    return Run(graph, options, shares).solve()
+    return Run(graph, options, shares).solve(on_cores)
+
+
+def auto_on_edges(graph: Graph, options: Options) -> Solution:
+    """Never as sets."""
+    return reduce_search_and_prove(graph, options, PROVER_SHARES)
 
 
 def auto(graph: Graph, options: Options) -> Solution:
-    return reduce_search_and_prove(graph, options, PROVER_SHARES)
+    return reduce_search_and_prove(graph, options, PROVER_SHARES, auto_on_edges)

@@ -17,6 +17,7 @@ AUTO = Algorithm(
     distributed=True,
     anytime=True,
     default_time_limit=10,
+    on_sets="mwis.solvers.packing:auto_on_sets",
     on_complement=CLIQUES,
     repairs_initial=True,
     on_tiny=TINY,

@@ -6,7 +6,7 @@ import pytest
 
 from mwis.comm.simulated import simulate
 from mwis.graph.cover import Covering, cover_by_cliques
-from mwis.graph.sets import expand, restricted
+from mwis.graph.sets import expand, most_edges, restricted
 from tests.packing.samples import SetSample, random_sets, rows_of
 from tests.support import Sample, random_sample, sample_of
 
@@ -20,7 +20,7 @@ def test_the_expansion_has_an_edge_wherever_a_resource_is_shared():
         sample = random_sets(seed)
         graphs = simulate(1 + seed % 4, lambda c, s=sample: sample_of(expand(s.sets(c))), seed)
         assert graphs[0] == sample.expanded(), seed
-        assert sample.sets().most_edges() >= len(graphs[0].edges)
+        assert most_edges(sample.sets().resources, len(sample.rows)) >= len(graphs[0].edges)
 
 
 def test_a_restriction_renumbers_items_and_resources():

@@ -45,3 +45,10 @@ def random_sets(seed, largest=20, smallest=0):
     highest = [1, 2, 5, 200, 2**62 // (6 * n + 1)][rng.integers(5)]
     weights = rng.integers(1, highest + 1, n) * (np.maximum(lengths, 1) if seed % 3 else 1)
     return SetSample(weights.tolist(), rows)
+
+
+def bids(n, goods, size, seed=0):
+    """Each for so many random goods, at a random price."""
+    rng = np.random.default_rng(seed)
+    rows = [sorted(rng.choice(goods, size, replace=False).tolist()) for _ in range(n)]
+    return SetSample(rng.integers(1, 1000, n).tolist(), rows)

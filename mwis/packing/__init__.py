@@ -1,0 +1,1 @@
+"""Items that share resources, solved without listing their conflicts."""

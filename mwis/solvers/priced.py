@@ -1,0 +1,199 @@
+"""The steps on sets: cheap reductions, then rounds from the prices and searches of a core in turns.
+
+Every rank holds all the sets and runs rounds with its own seed. A core has few enough conflicts to
+be listed, so all ranks reduce, search and prove it as a graph. All is collective.
+"""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from mwis.algorithm import Clock, Options, Progress, Solution, Solver
+from mwis.arrays import BoolArray
+from mwis.comm.communicator import SingleRank
+from mwis.graph.sets import Sets, by_promise, expand, packed, restricted
+from mwis.packing.cores import Cores
+from mwis.packing.dominance import reduce_sets
+from mwis.packing.rounds import Rounds
+from mwis.relaxation.pricing import bound_by_shares
+from mwis.search.fusion import Fuser
+from mwis.search.record import Record, Share
+
+# Ranks report and share their sets after this share of the time so far, within limits in seconds.
+TURN_SHARE, SHORTEST_TURN, LONGEST_TURN = 0.1, 0.002, 0.25
+# The first rounds go on while they gain: at least this many, and for at most a share of the time.
+FIRST_ROUNDS, FIRST_SHARE = 6, 0.25
+# Then the method that last gained faster gets this share of the time so far, and the other that.
+LEADING, TRAILING = 0.5, 0.1
+
+
+def fused(sets: Sets, clock: Clock, base: BoolArray, other: BoolArray) -> BoolArray:
+    """The heaviest packing within the union of two, for sets on one rank."""
+    differing = np.flatnonzero(base != other)
+    part, chosen = base[differing], base.copy()
+    Fuser(expand(restricted(sets, differing)), clock).fuse(part, other[differing])
+    chosen[differing] = part
+    return chosen
+
+
+class Run:
+    """On reduced sets. Between steps, all ranks have the same best set."""
+
+    def __init__(
+        self, sets: Sets, offset: int, record: Record, options: Options, on_graphs: Solver
+    ) -> None:
+        self._sets, self._offset, self._record = sets, offset, record
+        self._options, self._on_graphs = options, on_graphs
+        self._comm, self._clock = sets.comm, options.clock
+        self._rng = np.random.default_rng([options.seed, sets.comm.rank])
+        self._deadline = self._clock.limit if options.iterations is None else math.inf
+        mine = replace(sets, comm=SingleRank())
+        fuse = partial(fused, mine, self._clock)
+        self.rounds = Rounds(mine, fuse, self._rng, self._clock, self._deadline)
+        self.counters: dict[str, int | float] = {"cores": 0}
+        self._cores = Cores(self.rounds, self._rng)
+
+    def solve(self, start: BoolArray) -> None:
+        self.rounds.offer(start)
+        self._share()
+        if self._options.iterations is not None:
+            self._solve_in_iterations(self._options.iterations)
+            return
+        self._begin()
+        rates = [0.0, math.inf]
+        while (now := self._open_at()) < self._deadline and not self._finish():
+            for method, advance in ((1, self._search_core), (0, self._run_rounds)):
+                began, before = now, self.rounds.weight
+                share = LEADING if rates[method] >= rates[1 - method] else TRAILING
+                advance(min(now + share * now, self._deadline))
+                if (now := self._open_at()) >= self._deadline:
+                    return
+                rates[method] = (self.rounds.weight - before) / (now - began)
+
+    def _solve_in_iterations(self, iterations: int) -> None:
+        """Each is a round on every rank, and then one of the search of a core."""
+        while self.rounds.count < iterations and self._open_at() < math.inf:
+            self._turn(math.inf, self.rounds.count + 1)
+        if self._open_at() < math.inf and not self._finish():
+            self._search_core(self._deadline)
+
+    def _open_at(self) -> float:
+        """The time, or infinity if it is over or the set is proven."""
+        return self._record.now() if self._record.gap > 0 else math.inf
+
+    def _begin(self) -> None:
+        rounds, gained_at = self.rounds, 0
+        while (now := self._open_at()) < self._deadline:
+            count = self._comm.min(rounds.count)
+            if count >= FIRST_ROUNDS and (
+                count > 2 * gained_at or now > FIRST_SHARE * self._deadline
+            ):
+                break
+            before = rounds.weight
+            self._turn(now + turn_at(now))
+            gained_at = count + 1 if rounds.weight > before else gained_at
+
+    def _run_rounds(self, until: float) -> None:
+        """At least one of them is finished, as only that shows a gain."""
+        count = self._comm.min(self.rounds.count)
+        while (now := self._open_at()) < self._deadline:
+            if now >= until and self._comm.min(self.rounds.count) > count:
+                break
+            self._turn(now + turn_at(now))
+
+    def _turn(self, until: float, count: float = math.inf) -> None:
+        rounds, clock = self.rounds, self._clock
+        while rounds.count < count and not clock.expired():
+            rounds.step()
+            if clock.elapsed() >= until:
+                break
+        self._share()
+
+    def _share(self) -> None:
+        """Fuse all ranks' sets along a tree, and report."""
+        comm, rounds, stride = self._comm, self.rounds, 1
+        while stride < comm.size:
+            counts, items = np.zeros(comm.size, np.int64), np.flatnonzero(rounds.best)
+            if comm.rank % (2 * stride) == stride:
+                counts[comm.rank - stride] = len(items)
+            received, _ = comm.exchange(items[: counts.sum()], counts)
+            if len(received):
+                rounds.offer(packed(rounds.sets, received))
+            stride *= 2
+        if comm.size > 1:
+            rounds.adopt(packed(rounds.sets, comm.broadcast(np.flatnonzero(rounds.best))))
+        self._record.limit(self._offset + comm.min(rounds.pricing.bound))
+        self._record.note("searching", self._offset + rounds.weight)
+
+    def _finish(self) -> bool:
+        """Spend the rest of the run on one core, if that can hold all that a better set needs."""
+        core = self._comm.broadcast(None if self._comm.rank else self._cores.whole())
+        if core is not None:
+            self._solve_core(core, self._deadline)
+        return core is not None
+
+    def _search_core(self, until: float) -> None:
+        core = self._comm.broadcast(None if self._comm.rank else self._cores.likely())
+        assert core is not None
+        self._solve_core(core, until)
+
+    def _solve_core(self, core: BoolArray, until: float) -> None:
+        comm, rounds, record, offset = self._comm, self.rounds, self._record, self._offset
+        items = np.flatnonzero(core)
+        graph = expand(restricted(self._sets, items))
+        beyond = comm.min(rounds.pricing.bound_with(~core))
+
+        def relay(progress: Progress) -> None:
+            if progress.upper_bound is not None:
+                bound = offset + max(int(progress.upper_bound), beyond)
+            else:
+                bound = record.bound
+            record.show("searching", offset + int(progress.weight or 0), bound)
+
+        began = comm.broadcast(self._clock.elapsed())
+        steps = replace(
+            self._options,
+            seed=comm.broadcast(int(self._rng.integers(1 << 62))),
+            initial=rounds.best[items[graph.first : graph.first + graph.owned]],
+            clock=Share(self._clock, 1, until),
+            progress=relay,
+        )
+        solution = self._on_graphs(graph, steps)
+        assert solution.upper_bound is not None
+        rounds.offer(packed(rounds.sets, items[comm.concatenate(solution.chosen)]))
+        record.extend((began + at, offset + weight) for at, weight in solution.trace)
+        record.limit(offset + max(solution.upper_bound, beyond))
+        self._share()
+        self.counters["cores"] += 1
+        for name in ("samples", "branch_nodes", "solved_components"):
+            self.counters[name] = self.counters.get(name, 0) + solution.counters.get(name, 0)
+        self._cores.learn(graph.m, rounds.weight >= solution.upper_bound)
+
+
+def turn_at(now: float) -> float:
+    return min(max(TURN_SHARE * now, SHORTEST_TURN), LONGEST_TURN)
+
+
+def solve_sets(sets: Sets, record: Record, options: Options, on_graphs: Solver) -> Solution:
+    """Flags, the initial ones too, are of all items. `on_graphs` solves cores."""
+    record.limit(bound_by_shares(sets))
+    given = np.empty(0, np.int64) if options.initial is None else np.flatnonzero(options.initial)
+    start = packed(sets, given, by_promise(sets))
+    record.note("reducing", int(sets.weights @ start))
+    if record.gap == 0 or record.now() == math.inf:
+        return Solution(start, record.bound, trace=record.trace, timed_out=record.gap > 0)
+    reduced = reduce_sets(sets, start, options.clock)
+    chosen, counters = start[reduced.items], {}
+    if reduced.sets.n == 0:
+        record.limit(reduced.offset)
+        record.note("lifting", reduced.offset)
+    else:
+        run = Run(reduced.sets, reduced.offset, record, options, on_graphs)
+        run.solve(chosen)
+        chosen, counters = (
+            run.rounds.best,
+            run.counters | {"rounds_run": sets.comm.sum(run.rounds.count)},
+        )
+    return Solution(reduced.lift(chosen), record.bound, None, counters, record.trace)
