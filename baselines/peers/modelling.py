@@ -9,8 +9,7 @@ import numpy as np
 from mwis.algorithm import Options, Solution
 from mwis.arrays import BoolArray, Int32Array, Int64Array
 from mwis.graph.implied import by_weight
-from mwis.graph.sets import Sets
-from mwis.graph.sharing import take_in_order
+from mwis.graph.sets import Sets, packed
 
 EXACT_BITS = 53  # of a double, in which both solvers state their values
 
@@ -55,8 +54,4 @@ def solve_model(sets: Sets, options: Options, peer: Callable[[Model, Options], A
 
 def completed(sets: Sets, chosen: BoolArray) -> BoolArray:
     """With the free items, the heaviest first. Only a solver that stops early leaves any."""
-    order, chosen = by_weight(sets.weights), chosen.copy()
-    taken = np.zeros(sets.resource_count, np.bool_)
-    taken[sets.resources[chosen.repeat(np.diff(sets.offsets))]] = True
-    take_in_order(sets.offsets, sets.resources, order[~chosen[order]], taken, chosen)
-    return chosen
+    return chosen | packed(sets, np.flatnonzero(chosen), by_weight(sets.weights))

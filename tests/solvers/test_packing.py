@@ -16,8 +16,6 @@ from mwis.solvers.priced import solve_sets
 from tests.packing.samples import bids, random_sets
 from tests.support import solve_simulated
 
-ROUTES = "routes:n=24000,seed=5"
-
 
 def never_expanding_at_once(sets, options):
     return solve_sets(sets, Record(sets, options), options, auto_on_edges)
@@ -90,12 +88,12 @@ def test_the_initial_set_is_never_lost(options):
 
 
 def test_the_gap_and_the_caller_end_a_run():
-    result = mwis.solve(ROUTES, time_limit=600, gap=0.1, ranks=1)
-    assert result.stopped and result.weight >= 0.9 * result.upper_bound and result.m is None
+    sample = bids(9000, 120, 3)
+    given = mwis.from_sets(sample.rows, weights=sample.weights)
+    result = mwis.solve(given, time_limit=600, gap=0.02)
+    assert result.stopped and result.weight >= 0.98 * result.upper_bound
     enough = result.weight
-    result = mwis.solve(
-        ROUTES, time_limit=600, stop=lambda now: (now.weight or 0) >= enough, ranks=1
-    )
+    result = mwis.solve(given, time_limit=600, stop=lambda now: (now.weight or 0) >= enough)
     assert result.stopped and result.weight >= enough
 
 
