@@ -289,3 +289,12 @@ result = mwis.solve(sets, own, ranks=2, exclude=["z"], include=["w"])
 print(result.vertices, result.weight)
 """
     assert call(sys.executable, "-c", program).stdout == "['y', 'w'] 3.5\n"
+
+
+def test_a_tiny_call_imports_no_other_solver_and_no_reader():
+    program = "import mwis, sys; mwis.solve([(0, 1), (1, 2)]); print(*sys.modules)"
+    heavy = ("numba", "mpi4py", "scipy", "click", "polars", "pyarrow", "numpy.random")
+    heavy += tuple(f"mwis.{name}" for name in ("search", "exact", "reductions", "reading.formats"))
+    imported = call(sys.executable, "-c", program).stdout.split()
+    assert "mwis.solvers.tiny" in imported
+    assert [name for name in imported if name.startswith(heavy)] == []

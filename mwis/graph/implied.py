@@ -92,7 +92,7 @@ def reweighted(graph: Graph, owned_weights: Int64Array) -> Graph:
 
 
 def restricted(graph: Graph, keep: BoolArray) -> Graph:
-    if not graph.comm.any(np.count_nonzero(keep) < len(keep)):
+    if not graph.comm.any(int(np.count_nonzero(keep)) < len(keep)):
         return graph
     return graph.induced(keep) if isinstance(graph, Implied) else induced(graph, keep)
 

@@ -20,6 +20,7 @@ from mwis.jit import entry
 
 # Edges are counted unasked if that meets no more pairs than this, or so many for a stated edge.
 FEW_PAIRS, PAIRS_PER_STATED_EDGE = 1 << 23, 16
+SMALL = 1 << 12  # vertices and edges that take less time to list than to count
 SAMPLES = 64  # items whose degrees tell whether an expansion could fit
 
 
@@ -44,9 +45,15 @@ class Sharing(Implied):
 
     @cached_property
     def known_m(self) -> int | None:
+        if self._is_small:
+            return self.expanded.m
         if self.pairs > max(FEW_PAIRS, PAIRS_PER_STATED_EDGE * self.stated.m):
             return None
         return self.comm.sum(int(self.degrees().sum())) // 2
+
+    @property
+    def _is_small(self) -> bool:
+        return self.n + self.pairs + self.stated.m <= SMALL
 
     def degrees(self) -> Int64Array:
         """Counted in runs of items, whose lists are not kept."""
@@ -57,8 +64,9 @@ class Sharing(Implied):
         return np.concatenate([np.empty(0, np.int64), *degrees])
 
     def expand(self) -> Graph:
-        m = self._estimate_m() if self.known_m is None else self.known_m
-        require_room(self.comm, self.n, m, "the conflict graph", estimated=self.known_m is None)
+        if not self._is_small:
+            m = self._estimate_m() if self.known_m is None else self.known_m
+            require_room(self.comm, self.n, m, "the conflict graph", estimated=self.known_m is None)
         lists = Lists(self.comm, *self._lists(0, self.owned))
         lists.tidy()
         return from_adjacency(self.comm, lists.offsets, lists.neighbours, self.owned_weights, True)

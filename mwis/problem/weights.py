@@ -75,7 +75,7 @@ def to_integers(comm: Communicator, decimals: Decimals) -> tuple[Int64Array, Sca
     integers = decimals["mantissa"].copy()
     if not comm.any(not are_integers(decimals)) and total_fits(comm, integers):
         return integers, WHOLE
-    if not comm.any(np.count_nonzero(decimals["flaw"]) > 0):
+    if not comm.any(bool(np.count_nonzero(decimals["flaw"]))):
         decimals = decimals.copy()
         finest = comm.min(drop_trailing_zeros(decimals))
         # Whole numbers stay as they are while they fit.
@@ -86,7 +86,8 @@ def to_integers(comm: Communicator, decimals: Decimals) -> tuple[Int64Array, Sca
 
 
 def total_fits(comm: Communicator, integers: Int64Array) -> bool:
-    return sum(comm.allgather(magnitude_of(np.require(integers, None, "CW")))) <= LARGEST_TOTAL
+    totals = comm.allgather(magnitude_of(np.require(integers, None, ("C", "W"))))
+    return sum(totals) <= LARGEST_TOTAL
 
 
 @entry
@@ -142,7 +143,7 @@ def rounded_up(
     """Rounding up keeps every upper bound valid. Negative weights all become -1."""
     positive = mantissas > 0
     integers = np.sign(mantissas)
-    count = comm.sum(np.count_nonzero(positive))
+    count = comm.sum(int(np.count_nonzero(positive)))
     if count == 0:
         return integers, Scale(rounded=True)
     mantissas, exponents = mantissas[positive], exponents[positive]

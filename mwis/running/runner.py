@@ -52,7 +52,7 @@ def run(
     part, restricting = timed(lambda: restricted(graph, undecided))
     form, expanding = timed(lambda: None if is_tiny(part, algorithm) else form_for(part, algorithm))
     options.progress(Progress("compiling"))
-    has_zeros = comm.any(np.count_nonzero(graph.owned_weights) < graph.owned)
+    has_zeros = comm.any(int(np.count_nonzero(graph.owned_weights)) < graph.owned)
     if has_zeros or options.initial is not None:
         import_module("mwis.solvers.greedy")  # for `completed`
     solver = (

@@ -1,9 +1,16 @@
 """How much memory this process has used, and may still use."""
 
 import sys
-from importlib.util import find_spec
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
 
 from mwis.errors import InputError
+
+try:
+    import resource
+except ImportError:  # as on Windows
+    resource = None  # type: ignore[assignment]
 
 # Asking the system takes longer than loading a graph this small.
 ALWAYS_AVAILABLE = 1 << 24
@@ -19,9 +26,7 @@ def available_bytes(ranks_here: int = 1) -> int:
     room = psutil.virtual_memory().available // ranks_here
     for limit, held in memory_limits():
         room = min(room, (limit - (held or ranks_here * process.rss)) // ranks_here)
-    if sys.platform == "linux" and find_spec("resource"):
-        import resource  # Windows lacks it
-
+    if sys.platform == "linux" and resource is not None:
         for kind, used in ((resource.RLIMIT_AS, process.vms), (resource.RLIMIT_DATA, process.data)):
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
                 room = min(room, limit - used)
@@ -43,17 +48,25 @@ def in_bytes(count: int) -> str:
 
 def peak_memory() -> int:
     """This process's largest resident size so far, in bytes."""
-    if sys.platform == "linux":
-        # There getrusage would include the peak of the process that started this one.
-        with open("/proc/self/status", "rb", buffering=0) as status:  # noqa: PTH123 (far quicker)
-            _, found, rest = status.read(1 << 16).partition(b"VmHWM:")
-        if found:
-            return int(rest.split(maxsplit=1)[0]) * 1024
     if sys.platform == "win32":
         import psutil
 
         return int(psutil.Process().memory_info().peak_wset)
-    import resource
+    if resource is None:
+        return linux_peak.__wrapped__(0)
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    if sys.platform == "linux" and (peak := linux_peak(usage.ru_minflt + usage.ru_majflt)):
+        return peak
+    return usage.ru_maxrss if sys.platform == "darwin" else usage.ru_maxrss * 1024
 
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else peak * 1024
+
+@lru_cache(maxsize=1)
+def linux_peak(page_faults: int) -> int:
+    """There getrusage would include the peak of the process that started this one.
+
+    Asking is a tenth of a small solve, and only a page fault can raise the answer.
+    """
+    with suppress(OSError):
+        _, found, rest = Path("/proc/self/status").read_bytes().partition(b"VmHWM:")
+        return int(rest.split(maxsplit=1)[0]) * 1024 if found else 0
+    return 0

@@ -23,7 +23,8 @@ implied = pytest.mark.parametrize("kind", ["sets", "complement"])
 
 
 @implied
-def test_verdicts_facts_hashes_and_edges_are_those_of_the_expansion(kind):
+def test_verdicts_facts_hashes_and_edges_are_those_of_the_expansion(kind, monkeypatch):
+    monkeypatch.setattr("mwis.graph.sharing.SMALL", -1)
     for seed in range(80):
         problem = Problem(kind, seed)
         plain, chosen = instance_from_graph(problem.truth.graph()), problem.flags(0.25)

@@ -95,3 +95,13 @@ def test_one_rank_needs_nothing_that_windows_lacks(tmp_path, algorithm):
     done = call(sys.executable, "-c", WITHOUT_POSIX, "run", graph, "-a", algorithm, "-o", output)
     assert done.status == 0, done.stderr
     assert len(output.read_text().split()) == 100_001
+
+
+def test_the_peak_of_memory_follows_each_allocation():
+    program = """
+from mwis.system.memory import peak_memory
+peaks = [peak_memory(), peak_memory()]
+block = b"x" * 2**25
+print((peak_memory() - max(peaks)) // 2**24)
+"""
+    assert call(sys.executable, "-c", program).stdout in ("1\n", "2\n")
