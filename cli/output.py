@@ -33,7 +33,9 @@ def complain(error: BaseException, silently: bool = False) -> int:
     """Print an error and return its exit status."""
     interrupted = isinstance(error, KeyboardInterrupt)
     if not silently:
-        message = "interrupted" if interrupted else f"error: {printable(str(error))}"
+        # A message may go on in indented lines.
+        cause = "\n  ".join(map(printable, str(error).split("\n  ")))
+        message = "interrupted" if interrupted else f"error: {cause}"
         click.echo(f"mwis: {message}", err=True)
     return INTERRUPTED if interrupted else 2 if isinstance(error, InputError) else 1
 

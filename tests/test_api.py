@@ -110,7 +110,7 @@ def test_the_sister_problems():
     ("graph", "arguments", "message"),
     [
         (42, {}, "a graph must be a path"),
-        (np.ones((3, 3)), {}, "csr_array"),
+        (np.ones((3, 3, 3)), {}, "must have shape"),
         (scipy.sparse.eye(2, 3), {}, "must be square"),
         ([(1, 2, 3)], {}, "must be a pair"),
         ([([], 2)], {}, "hashable"),

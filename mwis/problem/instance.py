@@ -87,8 +87,7 @@ class Instance:
 
     def labels_of(self, chosen: BoolArray) -> list[Any]:
         """The labels of this rank's part of a set. Local."""
-        labels: list[Any] = self.labels.owned(self.graph)[chosen].tolist()
-        return labels
+        return self.labels.listed(self.graph, chosen)
 
     def all_labels_of(self, chosen: BoolArray) -> list[Any]:
         parts = self.graph.comm.allgather(self.labels_of(chosen))

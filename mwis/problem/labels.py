@@ -3,22 +3,24 @@
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from mwis.arrays import AnyArray, Int64Array
+from mwis.arrays import AnyArray, BoolArray, Int64Array
 from mwis.comm.routing import Route
 from mwis.graph.build import reblock
 from mwis.graph.partitioned import Graph
 from mwis.system.text import printable
 
 UNKNOWN = -1
+MOST_COMPARED = 20_000
 # Integers that a number spells in just this way: "007" is a name.
 PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,18}")
+SHORT_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17}),)*+")
 
 # Labels to look up: an array of integers, or a list of anything.
 Keys = Int64Array | list[Any]
@@ -35,6 +37,11 @@ class Labels(ABC):
     def find(self, graph: Graph, keys: Keys) -> Int64Array:
         """The global id of each label, or UNKNOWN. Collective."""
 
+    def listed(self, graph: Graph, chosen: BoolArray) -> list[Any]:
+        """The labels of some owned vertices, in the user's order."""
+        labels: list[Any] = self.owned(graph)[chosen].tolist()
+        return labels
+
     def numbers(self, graph: Graph) -> Int64Array:
         """The owned vertices as the input numbers them."""
         return self.owned(graph)
@@ -42,6 +49,10 @@ class Labels(ABC):
     def for_blocks_of(self, graph: Graph) -> "Labels":
         """The same labels, held as this graph's vertices are. Collective."""
         return self
+
+    def hint(self, name: object) -> str:
+        """The end of a message about a label that is not among these. Local."""
+        return ""
 
     def gathered(self, graph: Graph) -> Keys:
         """All labels, on rank 0. Collective."""
@@ -93,6 +104,7 @@ class Names(Labels):
     """Any hashable objects; every rank holds them all."""
 
     values: Sequence[Hashable]
+    places: Int64Array | None = None  # of the vertices in the user's order, if that is another
 
     @cached_property
     def ids(self) -> dict[Hashable, int]:
@@ -105,6 +117,12 @@ class Names(Labels):
     def owned(self, graph: Graph) -> AnyArray:
         block = self.values[graph.first : graph.first + graph.owned]
         return np.fromiter(block, object, graph.owned)
+
+    def listed(self, graph: Graph, chosen: BoolArray) -> list[Any]:
+        vertices = graph.first + np.flatnonzero(chosen)
+        if self.places is not None:
+            vertices = vertices[self.places[vertices].argsort()]
+        return [self.values[vertex] for vertex in vertices.tolist()]
 
     def find(self, graph: Graph, keys: Keys) -> Int64Array:
         names = keys if isinstance(keys, list) else keys.tolist()
@@ -121,6 +139,9 @@ class Names(Labels):
             return as_integers(self.owned(graph).tolist())
         return Consecutive(1).owned(graph)
 
+    def hint(self, name: object) -> str:
+        return nearest_hint(name, self.values)
+
     def gathered(self, graph: Graph) -> Keys:
         return [str(name) for name in self.values] if graph.comm.rank == 0 else []
 
@@ -128,6 +149,32 @@ class Names(Labels):
 def spelling(name: object) -> str:
     """The same for an accented letter whether it is one character or two."""
     return unicodedata.normalize("NFC", str(name))
+
+
+def folded(text: str) -> str:
+    """The same for names that differ only in case, blanks or Unicode form."""
+    return unicodedata.normalize("NFKC", text).casefold().replace(" ", "").replace("\t", "")
+
+
+def nearest_hint(name: object, names: Iterable[object]) -> str:
+    """The end of a message about a name that `names` lack, if one of them is much like it."""
+    from difflib import get_close_matches
+
+    wanted, known = folded(str(name)[:200]), {folded(str(other)): other for other in names}
+    candidates = list(known)
+    if len(candidates) > MOST_COMPARED:
+        # A slip leaves the start or the end as it was.
+        half = len(wanted) // 2
+        start, end = wanted[:half], wanted[half:]
+        candidates = [text for text in known if text.startswith(start) or text.endswith(end)]
+    close = (
+        [wanted] if wanted in known else get_close_matches(wanted, candidates[:MOST_COMPARED], 1)
+    )
+    if not close:
+        return ""
+    nearest = known[close[0]]
+    shown = f"{nearest!r:.60}" if str(nearest) == str(name) else f"'{excerpt(nearest)}'"
+    return f"; the nearest is {shown}"
 
 
 def is_integer(text: str) -> bool:
@@ -138,9 +185,10 @@ def as_integers(keys: Keys) -> Int64Array:
     """Each key as an id, with a negative number for those that cannot be one."""
     if not isinstance(keys, list):
         return keys
-    return np.array(
-        [int(text) if is_integer(text) else UNKNOWN for text in map(str, keys)], np.int64
-    )
+    texts = list(map(str, keys))
+    if SHORT_INTEGERS.fullmatch(",".join([*texts, ""])) and all(map(str.isdigit, texts)):
+        return np.array(texts, np.int64)
+    return np.array([int(text) if is_integer(text) else UNKNOWN for text in texts], np.int64)
 
 
 def excerpt(label: object, longest: int = 60) -> str:

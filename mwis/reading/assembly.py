@@ -21,7 +21,7 @@ def weight_file_of(
         return None
     from mwis.reading.weights.files import read_weight_file
 
-    return read_weight_file(comm, options.weights, options.encoding, warnings)
+    return read_weight_file(comm, options, warnings)
 
 
 def instance_from_graph(

@@ -26,6 +26,9 @@ class Weighting:
     values: Decimals
     keys: Keys | None = None  # their vertices' labels; None if the ranks hold runs in order
     read_as: str = ""  # such as "column score"
+    default: int | None = None  # for the vertices that the keys leave out
+    tentative: int = 0  # so many of the last keys look like comments, and may be none
+    other_keys: tuple[Keys, ...] = ()  # further columns that may hold the labels, on rank 0
 
 
 @dataclass(frozen=True)
@@ -41,15 +44,21 @@ class Request:
     @property
     def named_vertices(self) -> Keys:
         """This rank's labels from the weight file, which exist even if no edge has them."""
-        keys = self.weight_file.keys if self.weight_file else None
-        return np.empty(0, np.int64) if keys is None else keys
+        weights = self.weight_file
+        if weights is None or weights.keys is None:
+            return np.empty(0, np.int64)
+        return weights.keys[: len(weights.keys) - weights.tentative]
 
-    def named_vertices_on_root(self) -> list[Any]:
-        """All of those, for a reader that works on rank 0. Collective."""
+    def named_vertices_on_root(self, names: Sequence[Hashable]) -> list[Any]:
+        """All of those, from the column that best fits rank 0's names. Collective."""
         named = self.named_vertices
-        if self.comm.any(isinstance(named, list)):  # names, which rank 0 alone has read
-            return list(named)
-        return list(self.comm.gather(np.asarray(named)).tolist())
+        if not self.comm.any(isinstance(named, list)):
+            named = self.comm.gather(np.asarray(named))
+        if self.weight_file is not None and self.weight_file.other_keys:
+            known, count = set(map(str, names)), len(named)
+            columns = [named, *(keys[:count] for keys in self.weight_file.other_keys)]
+            named = max(columns, key=lambda keys: len(known.intersection(map(str, keys))))
+        return named if isinstance(named, list) else list(named.tolist())
 
 
 @dataclass(frozen=True)
@@ -77,6 +86,14 @@ class Contents:
     blocks: Int64Array | None = None  # the boundaries of the blocks that ranks gave, if they did
     uses: Uses | None = None  # conflicts besides the graph's edges
     read_as: str = ""  # how the conflicts were read, in a few words
+
+
+def ignoring(kind: str, names: list[str], most: int = 6) -> str:
+    """The end of a `read_as` that names the columns or attributes that were not used."""
+    more = f" and {len(names) - most:,} more" * (len(names) > most)
+    return f" (ignored: {kind}{'s' * (len(names) > 1)} {', '.join(names[:most])}{more})" * bool(
+        names
+    )
 
 
 def contents_of_edges(comm: Communicator, n: int, ends: list[AnyArray], labels: Labels) -> Contents:

@@ -3,17 +3,30 @@
 import os
 from dataclasses import replace
 from importlib import import_module
+from itertools import chain
 from pathlib import Path
 
 from mwis.comm.communicator import Communicator
 from mwis.errors import InputError
+from mwis.problem.labels import excerpt, nearest_hint
 from mwis.reading.assembly import weight_file_of
 from mwis.reading.contents import Contents, Request
 from mwis.reading.formats.detection import detect
-from mwis.reading.options import READERS, VR_GRAPH, VR_WEIGHTS, InputOptions
+from mwis.reading.options import READERS, VR_GRAPH, VR_WEIGHTS, InputOptions, refuse_unused
 from mwis.reading.text.compression import member, split_compression
 from mwis.reading.text.source import on_root, opened
 from mwis.system.files import PathName
+
+# For the readers that have no more to say.
+TITLES = {
+    "metis": "METIS",
+    "parhip": "ParHIP",
+    "dimacs": "DIMACS",
+    "pace": "PACE",
+    "dimacs-binary": "binary DIMACS",
+    "mtx": "Matrix Market, each stored entry an edge",
+    "vr": "vehicle-routing edges",
+}
 
 
 def read_file(name: str, comm: Communicator, given: InputOptions) -> tuple[Contents, InputOptions]:
@@ -25,11 +38,46 @@ def read_file(name: str, comm: Communicator, given: InputOptions) -> tuple[Conte
         format = options.format or on_root(comm, source.name, lambda: detect(source, options))
         if not source.head:
             warnings.append(source.note("the file is empty"))
+        require_usable(source.name, format, options, warnings)
         request = Request(comm, source, format, options, weight_file)
         contents: Contents = import_module(f"mwis.reading.{READERS[format]}").read(request)
-    contents.format, contents.weight_file = format, weight_file
+    if contents.format not in READERS:
+        contents.format = format
+    contents.weight_file = weight_file
+    contents.read_as = contents.read_as or TITLES[format]
+    if source.head and contents.graph.n == 0 and format not in TITLES:
+        warnings.append(source.note("the file has no vertices"))
+    require_vertices(contents, options, source.name)
     contents.warnings += warnings
     return contents, options
+
+
+def require_usable(name: str, format: str, options: InputOptions, warnings: list[str]) -> None:
+    folder, what = READERS[format].partition(".")[0], f"{name}, whose format is {format}"
+    if folder != "tables" and format != "json":
+        refuse_unused(options, what, "columns", "where")
+    if folder != "networks":
+        refuse_unused(options, what, "label_attribute")
+        if options.weight_attribute is not None and options.weights is None:
+            warnings.append(f"ignored --weight-attribute for {what}; it needs --weights FILE")
+
+
+def require_vertices(contents: Contents, options: InputOptions, name: str) -> None:
+    """The file must agree with `vertices`."""
+    graph, vertices = contents.graph, options.vertices
+    if vertices is None:
+        return
+    count = vertices if isinstance(vertices, int) else len(vertices)
+    if not isinstance(vertices, int):
+        labels = contents.labels.for_blocks_of(graph)
+        known = set(map(str, vertices))
+        strays = [x for x in labels.owned(graph).tolist() if str(x) not in known][:1]
+        for stray in chain.from_iterable(graph.comm.allgather(strays)):
+            raise InputError(
+                f"{name}: {excerpt(stray)} is not among the vertices{nearest_hint(stray, known)}"
+            )
+    if count != graph.n:
+        raise InputError(f"{name} gives {graph.n:,} vertices, not the {count:,} that were named")
 
 
 def resolve(source: PathName, options: InputOptions) -> tuple[PathName, InputOptions]:

@@ -15,16 +15,21 @@ READERS = {
     "pace": "formats.dimacs",
     "dimacs-binary": "formats.dimacs_binary",
     "edgelist": "tables.edgelist",
-    "csv": "tables.named_edges",
+    "csv": "tables.edgelist",
     "mtx": "formats.mtx",
     "vr": "formats.vr",
-    "graphml": "formats.attributed",
-    "gml": "formats.attributed",
-    "pajek": "formats.attributed",
-    "json": "formats.json",
-    "sets": "formats.sets",
-    "groups": "formats.sets",
-    "usage": "formats.sets",
+    "graphml": "networks.graphml",
+    "gml": "networks.gml",
+    "pajek": "networks.pajek",
+    "json": "networks.documents",
+    "matrix": "tables.edgelist",
+    "adjlist": "formats.ragged",
+    "graph6": "formats.graph6",
+    "xlsx": "tables.edgelist",
+    "parquet": "tables.edgelist",
+    "sets": "formats.ragged",
+    "groups": "formats.ragged",
+    "usage": "tables.usage",
     "cats": "formats.cats",
 }
 FORMATS = tuple(READERS)
@@ -85,6 +90,13 @@ def count_or_labels(vertices: object) -> int | tuple[Hashable, ...]:
     if isinstance(vertices, str | bytes) or not isinstance(vertices, Iterable):
         raise InputError(f"vertices must be all the labels, or their number, not {vertices!r}")
     return tuple(vertices.tolist() if hasattr(vertices, "tolist") else vertices)
+
+
+def refuse_unused(options: InputOptions, what: str, *names: str) -> None:
+    """An option that cannot act must not seem to."""
+    for name in names:
+        if getattr(options, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} does not apply to {what}")
 
 
 DEFAULTS = InputOptions()

@@ -11,7 +11,7 @@ from mwis.errors import InputError
 from mwis.graph import arcs  # noqa: F401
 from mwis.jit import compile_entries
 from mwis.reading.door import load
-from mwis.reading.tables import edgelist, named_edges  # noqa: F401
+from mwis.reading.tables import edgelist, pairs  # noqa: F401
 
 compile_entries()
 cap = psutil.Process().memory_info().vms + int(sys.argv[1])

@@ -78,10 +78,13 @@ def test_a_row_that_may_be_a_header_is_pointed_out(file):
     assert loaded(file("u,v\nv,w\n")).labels == ["u", "v", "w"]
 
 
-def test_a_line_of_counts_is_pointed_out(file):
+def test_a_first_row_that_may_be_counts_is_asked_about(file):
     path = file("5 3\n1 2\n2 3\n3 4\n")
-    assert "--format vr" in loaded(path).warnings
-    assert loaded(path, format="vr").edges == {(1, 2), (2, 3), (3, 4)}
+    assert "--header" in refusal(path)
+    assert (loaded(path, header=True).labels, len(loaded(path, header=False).edges)) == (
+        [1, 2, 3, 4, 5],
+        4,
+    )
 
 
 def test_labels_keep_their_spelling(file):
@@ -92,9 +95,8 @@ def test_labels_keep_their_spelling(file):
 
 def test_an_accent_may_be_written_in_two_ways(file):
     path = file("a,Zoe\u0308\nZoe\u0308,b\n")
-    graph = loaded(path, weights=file("a,1\nb,2\nZoë,3\nTotal,6\n", "weights"))
-    assert (graph.labels, graph.weights) == (["Total", "Zoe\u0308", "a", "b"], [6, 3, 1, 2])
-    assert "isolated: 1 in all, such as 'Total'" in graph.warnings
+    graph = loaded(path, weights=file("a,1\nb,2\nZoë,3\n", "weights"))
+    assert (graph.labels, graph.weights) == (["Zoe\u0308", "a", "b"], [3, 1, 2])
     assert len(loaded(file("a,Zoe\u0308\nZoë,b\n")).labels) == 3
 
 
@@ -105,7 +107,7 @@ def test_ids_may_be_huge(file):
 
 
 def test_loops_are_dropped_or_bar_their_vertices(file):
-    path = file("3 3\n1 2\n2 3\n2 1\n")
+    path = file("1 2\n3 3\n2 3\n2 1\n")
     graph = loaded(path)
     assert (graph.weights, graph.repairs) == ([1, 1, 1], Repairs(1, 1, 0))
     assert "dropped 1 self-loop" in graph.warnings
@@ -117,7 +119,7 @@ def test_loops_are_dropped_or_bar_their_vertices(file):
     ("text", "line", "cause"),
     [
         ("1 2\n2 3\n3 x\n", 3, "'x' is not a vertex id; if vertices have names, use --format csv"),
-        ("a,b\n1,2\n2,3\n3,4\nTotal,3\n", 5, "'Total'"),
+        ("a,b\n1,2\n2,3\n3,4\nfive,3\n", 5, "'five'"),
         ("1 2\n2 3\n-3 4\n", 3, "'-3'"),
         ('1,2\n2,3\n"3,4",5\n', 3, "vertex"),
         ("1 2 3 4 5\n2 3 4\n3 4 5 6\n4 5\n5\n", 1, "METIS header"),
@@ -127,7 +129,6 @@ def test_loops_are_dropped_or_bar_their_vertices(file):
         ("1,2\n2,3\n,4\n", 3, "vertex"),
         ("a,b\nb,c\nc,\n", 3, "needs two vertices"),
         ('a,b\nb,"c\nc,d\n', 2, "quote"),
-        ("this is not a graph\n", 1, "more than two names"),
         ("nonsense\n", 1, "expected two vertices"),
     ],
 )

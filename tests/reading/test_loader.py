@@ -72,7 +72,6 @@ def test_formats_that_count_their_edges(file, text):
         ("p edge 4 1\nq 1 2\n", "line 2: 'q'"),
         ("c only\ne 1 2\ne 2 3\n", "line 2: expected the DIMACS line"),
         ("p edge 4\ne 1 2\n", "line 1: expected the DIMACS line"),
-        ("p edge 2 1\nn 1 4\ne 1 2\n", "vertex 2 has no weight"),
         ("p edge 2 1\nv 1 4\nv 2 NaN\ne 1 2\n", "vertex 2 has a weight that is NaN"),
         ("p edge 2 1\nn 1 4\nn 2 4\nn 1 5\ne 1 2\n", "vertex 1 has two different weights"),
         ("p edge 9 99999999\ne 1 2\n", "line 1: the header promises"),
@@ -130,7 +129,7 @@ def test_a_vehicle_routing_folder(file, tmp_path):
 def test_another_attribute_may_hold_the_weights(file):
     path = file(support.gml(PATH).replace(b"weight", b"profit"))
     assert loaded(path, weight_attribute="profit").weights == PATH.weights
-    assert "they have: id, profit" in refusal(path, weight_attribute="gain")
+    assert "they have: profit" in refusal(path, weight_attribute="gain")
 
 
 @pytest.mark.parametrize("content", [support.metis(PATH), lzma.compress(support.parhip(PATH))])

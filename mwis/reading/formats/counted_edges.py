@@ -44,5 +44,5 @@ def read_counted_edges(request: Request, header: Header, dimacs: bool = False) -
         mismatch = f"the header gives {m:,} edges; the file has {found:,}, {reading}"
         contents.warnings.append(source.note(mismatch, header.line.number))
     if comm.any(len(records.keys) > 0):
-        contents.weighting = Weighting(source.name, records.weights, records.keys)
+        contents.weighting = Weighting(source.name, records.weights, records.keys, default=1)
     return contents

@@ -4,8 +4,9 @@ import re
 from itertools import chain, islice
 
 from mwis.errors import InputError
+from mwis.reading.formats.foreign import refuse_foreign
 from mwis.reading.options import EXTENSIONS, InputOptions
-from mwis.reading.text.compression import split_compression
+from mwis.reading.text.compression import container_of, split_compression
 from mwis.reading.text.lines import Line, count_lines, leading_lines
 from mwis.reading.text.source import Source
 
@@ -14,12 +15,16 @@ WIDEST_SAMPLE = 64
 MOST_COMMENTS = 100_000
 # Each is tried at the start of the first line that is neither blank nor a comment.
 OPENINGS = {
-    "graphml": rb"\s*<(\?xml|!--|!DOCTYPE graphml|graphml)",
+    "graphml": rb"\s*<(\?xml|!--|!DOCTYPE graphml|(\w+:)?graphml)",
     "cats": rb"(?i)\s*(goods|bids)\s+\d+\s*$",
-    "json": rb'\s*\{\s*("|$)',
     "pajek": rb"(?i)\s*\*(vertices|network)\b",
-    "gml": rb'\s*(graph\s*(\[|$)|Creator\s+"|Version\s+\d)',
+    "gml": rb'\s*(graph\s*(\[|$)|Creator\s+"|Version\s+\d+\s*($|graph))',
+    "graph6": rb">>graph6<<",
 }
+JSON = re.compile(rb'\s*(\{\s*(["\'(}]|\d+:)|\[\s*([\[{(]|\]\s*$)|\[[^\n\]]*\]\s*(\n|$))')
+NETWORKX_HEADER = re.compile(rb"(#.*\n)?# GMT.*\n")
+# These say what rows mean that could as well be pairs.
+ROW_EXTENSIONS = {".adjlist": "adjlist", ".sets": "sets", ".groups": "groups"}
 # The problem line, or an edge or a weight where that line is missing.
 DIMACS_LINE = re.compile(rb"(p\s+\w+|[eanv])\s+\d+\s+\d+\s|p\s+(edges?|col|td|sp)\s+\S*\d")
 CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x19]")
@@ -31,14 +36,15 @@ def detect(source: Source, options: InputOptions) -> str:
         return "dimacs-binary"
     if re.match(rb"[\x00-\x3f]\x00{7}", head):
         return "parhip"
-    if head[257:262] == b"ustar":
-        raise source.error("this is a tar archive; unpack it, and name the graph in it")
+    if container := container_of(head):
+        return container
+    refuse_foreign(source)
     if CONTROL_BYTE.search(head[:256]):
         raise source.error("this is neither text nor a binary format that mwis reads")
     if re.match(rb"(?i)\s*%+\s*MatrixMarket", head):
         return "mtx"
-    if re.match(rb"(?i)\s*<(!DOCTYPE html|html)", head):
-        raise source.error("this is a web page, not a graph; did a download fail?")
+    if JSON.match(head):
+        return "json"
     lines = (line for line in leading_lines(source) if not line.is_comment)
     first = next((line for line in lines if line.text.strip()), None)
     if first is None:
@@ -46,12 +52,46 @@ def detect(source: Source, options: InputOptions) -> str:
     for name, opening in OPENINGS.items():
         if re.match(opening, first.text):
             return name
+    suffix = split_compression(source.name)[0].suffix.lower()
+    if NETWORKX_HEADER.match(head) or suffix in ROW_EXTENSIONS:
+        return ROW_EXTENSIONS.get(suffix, "adjlist")
     if first.text.lstrip()[:1] in b"cpeanv":
         texts = (line.text.strip() for line in islice(chain([first], lines), MOST_COMMENTS))
         problem = next((text for text in texts if text and not text.startswith(b"c")), b"")
-        return "dimacs" if DIMACS_LINE.match(problem + b"\n") else "edgelist"
-    body = list(islice(lines, SAMPLE_LINES))
-    return "metis" if options.header is None and is_metis(source, first, body) else "edgelist"
+        if DIMACS_LINE.match(problem + b"\n"):
+            return "dimacs"
+    body = sample_below(source, first)
+    filled = [line for line in [first, *body] if line.text.strip()]
+    if has_colons(filled) and options.columns is None:
+        return "adjlist"
+    if all(is_graph6(line.text.strip()) for line in filled) or suffix == ".g6":
+        return "graph6"
+    table = options.header is not None or options.columns is not None
+    return "metis" if not table and is_metis(source, first, body) else "edgelist"
+
+
+def sample_below(source: Source, first: Line) -> list[Line]:
+    lines = (x for x in leading_lines(source) if x.number > first.number and not x.is_comment)
+    return list(islice(lines, SAMPLE_LINES))
+
+
+def has_colons(lines: list[Line]) -> bool:
+    """Whether each line is `vertex: neighbours`, and not names such as chr1:100 or 9:30."""
+    parts = [line.text[:4096].partition(b":") for line in lines]
+    if not parts or not all(colon and vertex.strip() for vertex, colon, _ in parts):
+        return False
+    if any(b":" in rest or re.search(rb"[,;\t{]", vertex) for vertex, _, rest in parts):
+        return False
+    spaced = all(not rest[:1].strip() for _, _, rest in parts)
+    return spaced or all(re.fullmatch(rb"\s*\d+\s*[\d,\s]*", a + b" " + b) for a, _, b in parts)
+
+
+def is_graph6(text: bytes) -> bool:
+    if not re.fullmatch(rb"[?-~]+", text):
+        return False
+    from mwis.reading.formats.graph6 import sizes_of
+
+    return sizes_of(text)[2] == len(text)
 
 
 def is_metis(source: Source, first: Line, body: list[Line]) -> bool:

@@ -26,7 +26,7 @@ def read(request: Request) -> Contents:
     header, body = on_root(comm, source.name, lambda: read_preamble(source))
     require_room(comm, header.n, header.m, source.note("the header's graph", header.line.number))
     ends: list[AnyArray] = [np.empty(0, np.int32)] * 2
-    weighting = Weighting(source.name, np.empty(0, DECIMAL), np.empty(0, np.int64))
+    weighting = Weighting(source.name, np.empty(0, DECIMAL), np.empty(0, np.int64), default=1)
     with agreeing(comm, source.name):
         if comm.rank == 0:
             ends = read_triangle(source, header.n, body)

@@ -34,7 +34,9 @@ from mwis.reading.text.source import Source, agreeing, on_root
 
 HEADER = "the METIS header 'n m [fmt [ncon]]'"
 COMMENT_AFTER_NEWLINE = re.compile(rb"\n[ \t\r]*[%#]")
-OTHER_FORMAT = "if this is not METIS, name the format with --format"
+OTHER_FORMAT = (
+    "if this is not METIS, name the format with --format, such as adjlist, groups or sets"
+)
 
 
 @dataclass(frozen=True)

@@ -9,21 +9,22 @@ import numpy as np
 from mwis.comm.communicator import Communicator
 from mwis.errors import InputError
 from mwis.graph.build import block_boundaries
+from mwis.problem.labels import Names, nearest_hint
 from mwis.reading.contents import Contents, Weighting
-from mwis.reading.objects.adapters import (
+from mwis.reading.objects.adapters import library_of
+from mwis.reading.objects.arrays import contents_of_arrays, decimals_from
+from mwis.reading.objects.kinds import numbered, rows_of
+from mwis.reading.objects.numbered import (
     Numbered,
     by_label,
-    id_pairs,
-    is_graph_object,
+    default_attribute,
     is_sparse,
-    numbered,
-    sparse_edges,
     weight_sequence,
     weights_in_order,
 )
-from mwis.reading.objects.arrays import contents_of_arrays, decimals_from
-from mwis.reading.objects.sharing import SharedResources
-from mwis.reading.options import InputOptions
+from mwis.reading.objects.pairs import checked_pairs, id_pairs
+from mwis.reading.objects.sharing import SharedResources, sparse_edges
+from mwis.reading.options import InputOptions, refuse_unused
 from mwis.reading.weights.placing import SCHEMES
 from mwis.system.files import is_path
 
@@ -32,34 +33,44 @@ def read_object(
     graph: Any, weights: Any, comm: Communicator, options: InputOptions
 ) -> tuple[Contents, InputOptions]:
     """The contents, and the options with the scheme or file that `weights` may name."""
-    shared = isinstance(graph, SharedResources)
-    if comm.size > 1 and not (shared or is_graph_object(graph)):
+    if comm.size > 1 and not (isinstance(graph, SharedResources) or library_of(graph)):
         return from_blocks(graph, weights, comm, options)
     with comm.agreeing_on_errors():
-        whole = graph.numbered() if shared else numbered(graph, weights)
-        values, options = weights_for(whole, weights, options)
+        whole = numbered(graph, weights, options)
+        values, origin, options = weights_for(whole, weights, options)
     # Every rank has the whole graph, and rank 0's copy counts.
     heads, tails = (whole.edges if comm.rank == 0 else whole.edges[:0]).T
     if values is not None and comm.rank > 0:
         values = []
     contents = contents_of_arrays(comm, whole.n, heads, tails, labels=whole.labels, weights=values)
-    contents.uses, contents.read_as = whole.uses, whole.read_as
+    contents.uses, contents.read_as, contents.warnings = whole.uses, whole.read_as, whole.warnings
+    if whole.labels is not None and whole.places is not None:
+        contents.labels = Names(whole.labels, whole.places)
+    if contents.weighting is not None and origin and not isinstance(graph, SharedResources):
+        contents.weighting = replace(contents.weighting, read_as=origin)
     return contents, options
 
 
-def weights_for(graph: Numbered, weights: Any, options: InputOptions) -> tuple[Any, InputOptions]:
-    """A weight for each vertex, or None and the options that will make them."""
-    options = replace(options, weights=None)
+def weights_for(
+    graph: Numbered, weights: Any, options: InputOptions
+) -> tuple[Any, str, InputOptions]:
+    """A weight for each vertex and its origin, or None and the options that will make them."""
+    options = replace(options, weights=None) if options.weights is not None else options
+    if weights is not None and not is_path(weights):
+        return weights_in_order(graph, weights), "", options
+    known = list(graph.attributes())
+    name = options.weight_attribute if weights is None else os.fsdecode(weights)
+    name = default_attribute(known) if name is None else name
+    if name is None or graph.n == 0:
+        return None, "", options
+    if name in known:
+        return graph.attribute(name), f"attribute {name}", options
     if weights is None:
-        return graph.attribute("weight"), options
-    if not is_path(weights):
-        return weights_in_order(graph, weights), options
-    name = os.fsdecode(weights)
-    if (values := graph.attribute(name)) is not None or graph.n == 0:
-        return values, options
+        raise InputError(f"the vertices have no attribute {name!r}{nearest_hint(name, known)}")
     if name.partition(":")[0] not in SCHEMES and not os.path.lexists(name):
-        raise InputError(f"weights={name!r} is no vertex attribute, weight scheme or file")
-    return None, replace(options, weights=name)
+        hint = nearest_hint(name, known)
+        raise InputError(f"weights={name!r} is no vertex attribute, weight scheme or file{hint}")
+    return None, "", replace(options, weights=name)
 
 
 def weights_of_labels(contents: Contents, weights: Any) -> Weighting:
@@ -76,6 +87,7 @@ def from_blocks(
     graph: Any, weights: Any, comm: Communicator, options: InputOptions
 ) -> tuple[Contents, InputOptions]:
     """Each rank has the next run of vertices: its rows of a matrix, or weights and any edges."""
+    refuse_unused(options, "the blocks of comm=", "columns", "where", "vertices", "label_attribute")
     values = None
     with comm.agreeing_on_errors():
         if is_path(weights):
@@ -87,7 +99,13 @@ def from_blocks(
             if values is not None and len(values) != owned:
                 raise InputError(f"rank {comm.rank} gives {len(values)} weights for {owned} rows")
         elif values is not None:
-            owned, edges = len(values), id_pairs(graph)
+            rows = rows_of(graph)
+            if not isinstance(rows, list) and rows.shape[1] != 2:
+                raise InputError(f"with comm=, edges must have shape (m, 2), not {rows.shape}")
+            owned, edges = (
+                len(values),
+                id_pairs(checked_pairs(rows) if isinstance(rows, list) else rows),
+            )
         else:
             raise InputError("with comm=, each rank gives the weights of its block as a sequence")
     boundaries = block_boundaries(comm, owned)

@@ -10,20 +10,18 @@ import numpy as np
 from mwis.arrays import AnyArray, Int32Array
 from mwis.errors import InputError
 from mwis.reading.contents import Uses
-from mwis.reading.objects.adapters import (
+from mwis.reading.objects.numbered import (
+    NO_EDGES,
     Numbered,
     by_label,
-    is_a,
+    is_frame,
     is_sparse,
     ordered,
-    positions,
-    sparse_edges,
     weight_sequence,
     weights_in_order,
 )
+from mwis.reading.objects.pairs import is_empty, positions
 from mwis.system.text import counted
-
-NO_EDGES = np.empty((0, 2), np.int32)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,8 +38,15 @@ class SharedResources:
         return f"<{self.read_as}>"
 
     def numbered(self) -> Numbered:
-        own = {"weight": self.weights}
-        return Numbered(self.n, NO_EDGES, self.labels, own.get, self.uses, self.read_as)
+        own = {} if self.weights is None else {"weight": self.weights}
+        return Numbered(self.n, NO_EDGES, self.labels, self.read_as, own.keys, own.get, self.uses)
+
+
+def sparse_edges(matrix: Any) -> AnyArray:
+    """The positions of the entries. A stored zero is no edge."""
+    entries = matrix.tocoo()
+    stored: AnyArray = np.column_stack([entries.row, entries.col])[entries.data != 0]
+    return stored
 
 
 def from_sets(sets: Any, weights: Any = None) -> SharedResources:
@@ -57,8 +62,6 @@ def from_sets(sets: Any, weights: Any = None) -> SharedResources:
         uses = Uses(items, resources, range(count))
     else:
         if (mapping := by_label(sets)) is not None:
-            if len(mapping) < len(sets):
-                raise InputError("an item is listed twice; give all its resources in one list")
             labels, sets = list(mapping), mapping.values()
         n, items, used = flattened(sets, "an item's resources")
         names = ordered(used)
@@ -105,7 +108,7 @@ def is_incidence_matrix(sets: Any) -> bool:
 
 def flattened(rows: Any, what: str) -> tuple[int, Int32Array, list[Any]]:
     """The number of rows, the row of each member, and the members."""
-    if is_a(rows, "pandas", "DataFrame"):
+    if is_frame(rows):
         raise InputError("give a table's rows as lists, such as table.groupby(A)[B].agg(list)")
     if isinstance(rows, str | bytes) or not isinstance(rows, Iterable) or is_sparse(rows):
         raise InputError(f"expected a mapping or a sequence of lists, not {type(rows).__name__}")
@@ -120,6 +123,8 @@ def flattened(rows: Any, what: str) -> tuple[int, Int32Array, list[Any]]:
 
 
 def ids_of(members: list[Any], names: Sequence[Hashable]) -> Int32Array:
+    for empty in filter(is_empty, names):
+        raise InputError(f"an empty cell, {empty!r}, names nothing; leave it out")
     ids = {name: place for place, name in enumerate(names)}
     return np.fromiter(map(ids.__getitem__, members), np.int32, len(members))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mwis.arrays import BoolArray, Int64Array
 from mwis.problem.labels import UNKNOWN, Keys, Names
-from mwis.reading.tables.rows import (
+from mwis.reading.text.rows import (
     BLANKS,
     MOST_TITLE_ROWS,
     SAMPLE_LINES,

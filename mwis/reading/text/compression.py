@@ -16,14 +16,26 @@ SIGNATURES = {
     "xz": rb"\xfd7zXZ\x00",
     "zst": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
+ZIP = b"PK\x03\x04"
+WORKBOOK_PARTS = re.compile(rb"\[Content_Types\]|docProps/|xl/|_rels/|opendocument\.spreadsheet")
 MODULES = {"gz": "gzip", "bz2": "bz2", "xz": "lzma", "zst": "zstandard"}
 # zstandard returns all that its input expands to, which is up to 32,768 times as much.
 ZSTD_INPUT_BYTES = 1 << 8
 
 
+def container_of(head: bytes) -> str | None:
+    """The format of a binary table: "xlsx" for any workbook, or "parquet"."""
+    zipped = head.startswith(ZIP) and WORKBOOK_PARTS.search(head)
+    if zipped or head.startswith(b"\xd0\xcf\x11\xe0"):
+        return "xlsx"
+    return "parquet" if head.startswith(b"PAR1") and b"\0" in head else None
+
+
 def compression_of(head: bytes, name: str) -> str | None:
-    if head.startswith(b"PK\x03\x04"):
-        raise InputError(f"{name} is a zip archive or a workbook: unpack it, or save it as CSV")
+    if head.startswith(ZIP) and not container_of(head):
+        if b".npy" in head[:256]:
+            raise InputError(f"{name} is an npz archive: load it in Python, and call mwis.solve")
+        raise InputError(f"{name} is a zip archive: unpack it, and name the graph in it")
     return next((kind for kind, start in SIGNATURES.items() if re.match(start, head)), None)
 
 

@@ -1,5 +1,6 @@
 """Reading text in parallel: rank 0 reads the header, then each rank its share of the lines."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -13,6 +14,11 @@ from mwis.reading.text.source import HEAD_BYTES, Source, on_root
 
 MOST_HEADER_LINES = 200_000
 COMMENT_MARKS = (b"%", b"#")
+# What a spreadsheet calls its last row.
+TOTAL = re.compile(
+    r"(?i)((grand|sub)[ -]?)?(total[ets]?|totaal|sum|summe|summa|somme|suma|soma|som|gesamt"
+    r"(summe|ergebnis)?|insgesamt|razem|celkem|i alt|итого|всего)( g[eé]n[eé]ral)?:?"
+)
 
 
 @dataclass(frozen=True)

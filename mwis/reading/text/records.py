@@ -13,10 +13,11 @@ from mwis.jit import Struct, entry, kernel
 from mwis.problem.labels import is_integer
 from mwis.problem.weights import DECIMAL, Decimals
 from mwis.reading.text.growing import Growing
-from mwis.reading.text.lines import Share
+from mwis.reading.text.lines import TOTAL, Share
 from mwis.reading.text.scanning import (
     HASH,
     INVALID,
+    NEWLINE,
     SPACE,
     ZERO,
     byte_at,
@@ -56,6 +57,7 @@ class Dialect:
     separator: int = SPACE  # stands for any blanks
     tagged: bool = False  # a DIMACS letter may give a line's kind
     n: int = ANY_ID  # ids run from 1 to n, and further columns must be numbers
+    pairs_only: bool = False  # a further cell that could be a vertex is a fault
 
 
 @dataclass
@@ -72,6 +74,7 @@ class Parser(Struct):
     separator: int
     tagged: bool
     n: int
+    pairs_only: bool
     edge_count: int = 0
     weight_count: int = 0
     heads: Int64Array
@@ -85,7 +88,7 @@ def read_records(
 ) -> Records | None:
     """None if the lines are left to the reader of tables, which only an open dialect does.
 
-    That is so for ids such as 007, which are names, and for any trouble in a file of weights.
+    That is so for ids such as 007, which are names, for totals, and for trouble among weights.
     Collective.
     """
     outcome: Records | InputError | None
@@ -114,6 +117,7 @@ def parse_share(share: Share, dialect: Dialect, expected: int) -> Records | None
         if fault != Fault.NONE:
             token = share.token(at, dialect.separator).rstrip('"')
             is_name = token.isascii() and token.isdigit() and not is_integer(token)
+            is_name = is_name or TOTAL.fullmatch(token) is not None
             if dialect.n == ANY_ID and (dialect.kind != Kind.EDGE or is_name):
                 return None
             raise share.error(at, describe(Fault(fault), token, dialect))
@@ -147,6 +151,11 @@ def describe(fault: Fault, token: str, dialect: Dialect) -> str:
         return f"vertex {token} is out of range: the header gives {dialect.n:,} vertices"
     if is_integer(token) and fault == Fault.BAD_ID:
         return f"no '{chr(dialect.separator)}' follows vertex {token}, as on the other lines"
+    if dialect.n == ANY_ID and fault == Fault.STRAY:
+        return (
+            f"a third id, {token}, where other lines have two; use --columns 1,2 to ignore it, "
+            "or --format adjlist or groups for rows of vertices"
+        )
     if dialect.n == ANY_ID:
         return f"'{token}' is not a vertex id; if vertices have names, use --format csv"
     if fault == Fault.STRAY:
@@ -204,6 +213,10 @@ def parse_record(text: Bytes, at: int, kind: int, parser: Parser) -> tuple[int, 
     parser.heads[parser.edge_count] = head - bounded
     parser.tails[parser.edge_count] = vertex - bounded
     parser.edge_count += 1
+    if parser.pairs_only and byte_at(text, at) != NEWLINE:
+        further, end = read_integer(text, at)
+        if further >= 0 and next_field(text, end, parser.separator) != INVALID:
+            return Fault.STRAY.value, at
     while bounded and not ends_line(byte_at(text, at)):
         end = read_number_field(text, at, parser, len(parser.weights) - 1)
         if end == INVALID:

@@ -11,7 +11,7 @@ from typing import BinaryIO, TypeVar
 
 from mwis.comm.communicator import Communicator
 from mwis.errors import InputError
-from mwis.reading.text.compression import compression_of, unpack
+from mwis.reading.text.compression import compression_of, container_of, unpack
 from mwis.system.files import STANDARD_STREAM, PathName
 from mwis.system.memory import require_bytes
 
@@ -180,6 +180,8 @@ def examined(source: Source, encoding: str | None) -> Source:
     """The source with its compression, encoding and line ends found out."""
     source = replace(source, compression=compression_of(head_of(source), source.name))
     head = head_of(source)
+    if container_of(head):
+        return replace(source, head=head)
     source = replace(source, encoding=wide_encoding(head) or encoding)
     if source.encoding and codecs.lookup(source.encoding).name == "utf-8":
         source = replace(source, encoding=None)

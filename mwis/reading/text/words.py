@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from mwis.arrays import NONE, Bytes, Int32Array, Int64Array, UInt8Array
+from mwis.arrays import Bytes, Int32Array, Int64Array, UInt8Array
 from mwis.comm.communicator import SingleRank
 from mwis.jit import Struct, entry, kernel
 from mwis.problem.weights import DECIMAL, Decimals, Flaw
@@ -24,13 +24,9 @@ from mwis.reading.text.scanning import (
     skip_blanks,
 )
 from mwis.reading.text.source import Source
-from mwis.system.memory import require_bytes
+from mwis.reading.text.vocabulary import Texts, Vocabulary
 
 QUOTE, COLON = b'":'
-FNV_PRIME = 0x100000001B3
-GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
-# A word becomes a Python string, with a place in some lists and dictionaries.
-BYTES_PER_WORD = 250
 
 
 class Fault(IntEnum):
@@ -41,7 +37,7 @@ class Fault(IntEnum):
 
 @dataclass(frozen=True)
 class WordRows:
-    words: list[str]  # each once, as they first appear
+    words: list[str]  # each once
     ids: Int32Array  # of the words, row after row
     lengths: Int64Array  # of the rows
     numbers: Decimals  # those that lead the rows, row after row
@@ -54,24 +50,15 @@ class WordRows:
 NO_ROWS = WordRows([], np.empty(0, np.int32), np.empty(0, np.int64), np.empty(0, DECIMAL))
 
 
-class Vocabulary(Struct):
-    """A hash table of words. Each stands in `letters` with a newline after it."""
-
-    count: int = 0
-    slots: Int32Array
-    starts: Int64Array
-    letters: UInt8Array
-
-
 class Splitter(Struct):
     separator: int  # SPACE stands for any blanks
     leading: int  # numbers before a row's words
-    colon: bool  # may follow a row's first word
-    vocabulary: Vocabulary
+    colon: bool  # follows a row's first word
     # What the current chunk has given.
     rows: int = 0
     count: int = 0
-    ids: Int32Array
+    letters: UInt8Array
+    offsets: Int64Array  # of the words among the letters
     lengths: Int64Array
     numbers: Decimals
 
@@ -88,17 +75,14 @@ def read_words(
     share = Share(SingleRank(), source, body)
     ids, lengths = Growing(source, np.int32), Growing(source, np.int64)
     numbers = Growing(source, DECIMAL)
-    vocabulary = Vocabulary(
-        slots=np.empty(0, np.int32), starts=np.zeros(1, np.int64), letters=np.empty(0, np.uint8)
-    )
+    vocabulary = Vocabulary(source.note("its content"))
     for text, lines in share.chunks():
-        make_room(vocabulary, len(text))
         splitter = Splitter(
             separator=separator,
             leading=leading,
             colon=colon,
-            vocabulary=vocabulary,
-            ids=np.empty(len(text) // 2 + 1, np.int32),
+            letters=np.empty(len(text), np.uint8),
+            offsets=np.zeros(len(text) // 2 + 2, np.int64),
             lengths=np.empty(lines, np.int64),
             numbers=np.empty(lines * leading, DECIMAL),
         )
@@ -109,64 +93,13 @@ def read_words(
             token = share.token(at, separator)
             found = f"'{token}' is not a finite number" if token else "the line ends early"
             raise share.error(at, f"{found}; a weight must come before the resources")
-        ids.extend(splitter.ids[: splitter.count])
+        letters = np.frombuffer(splitter.letters.data.toreadonly(), np.uint8)
+        ids.extend(vocabulary.ids_of(Texts(letters, splitter.offsets[: splitter.count + 1])))
         lengths.extend(splitter.lengths[: splitter.rows])
         numbers.extend(splitter.numbers[: splitter.rows * leading])
-        require_bytes(vocabulary.count * BYTES_PER_WORD, source.note("its content"))
-    letters = vocabulary.letters[: vocabulary.starts[vocabulary.count]].tobytes()
-    words = source.text_of(letters, warnings).split("\n")[:-1]
-    return WordRows(words, ids.finish(), lengths.finish(), numbers.finish())
-
-
-def make_room(vocabulary: Vocabulary, size: int) -> None:
-    """For all the words that so many bytes can hold."""
-    words = vocabulary.count + size // 2 + 2
-    if words > len(vocabulary.starts):
-        words = 1 << words.bit_length()
-        vocabulary.starts = np.pad(vocabulary.starts, (0, words - len(vocabulary.starts)))
-        vocabulary.slots = np.full(2 * words, NONE, np.int32)
-        refill_slots(vocabulary)
-    if vocabulary.starts[vocabulary.count] + size >= len(vocabulary.letters):
-        vocabulary.letters = np.pad(vocabulary.letters, (0, len(vocabulary.letters) + size + 1))
-
-
-@entry
-def refill_slots(vocabulary: Vocabulary) -> None:
-    for word in range(vocabulary.count):
-        start, end = vocabulary.starts[word], vocabulary.starts[word + 1]
-        vocabulary.slots[slot_of(vocabulary, start, end)] = word
-
-
-@kernel
-def slot_of(vocabulary: Vocabulary, start: int, end: int) -> int:
-    """The slot that has the word of these letters, or the free one that is to have it."""
-    letters, mask = vocabulary.letters, len(vocabulary.slots) - 1
-    mixed = np.uint64(0)
-    for at in range(start, end):
-        mixed = (mixed ^ np.uint64(letters[at])) * np.uint64(FNV_PRIME)
-    slot = np.int64(mixed * GOLDEN_RATIO >> np.uint64(32)) & mask
-    while vocabulary.slots[slot] != NONE:
-        at, other = start, vocabulary.starts[vocabulary.slots[slot]]
-        while at < end and letters[at] == letters[other]:
-            at, other = at + 1, other + 1
-        if at == end:
-            break
-        slot = (slot + 1) & mask
-    return int(slot)
-
-
-@kernel
-def add_word(splitter: Splitter, end: int) -> None:
-    """Append the word that has been copied after the last known one, up to `end`."""
-    vocabulary = splitter.vocabulary
-    vocabulary.letters[end] = NEWLINE
-    slot = slot_of(vocabulary, vocabulary.starts[vocabulary.count], end + 1)
-    if vocabulary.slots[slot] == NONE:
-        vocabulary.slots[slot] = vocabulary.count
-        vocabulary.count += 1
-        vocabulary.starts[vocabulary.count] = end + 1
-    splitter.ids[splitter.count] = vocabulary.slots[slot]
-    splitter.count += 1
+    joined, places = vocabulary.words()
+    words = source.text_of(joined, warnings).split("\0")[:-1]
+    return WordRows(words, places[ids.finish()], lengths.finish(), numbers.finish())
 
 
 @entry
@@ -203,9 +136,8 @@ def split_rows(text: Bytes, splitter: Splitter) -> tuple[int, int]:
 @kernel
 def take_word(text: Bytes, at: int, splitter: Splitter, until_colon: bool) -> int:
     """Add the word that starts here; return its end, or INVALID if its quotes are wrong."""
-    vocabulary, separator = splitter.vocabulary, splitter.separator
-    letters = vocabulary.letters
-    start = end = vocabulary.starts[vocabulary.count]
+    letters, separator = splitter.letters, NEWLINE if until_colon else splitter.separator
+    start = end = splitter.offsets[splitter.count]
     if byte_at(text, at) == QUOTE:
         at += 1
         while byte_at(text, at) != QUOTE or byte_at(text, at + 1) == QUOTE:
@@ -228,7 +160,8 @@ def take_word(text: Bytes, at: int, splitter: Splitter, until_colon: bool) -> in
         while end > start and is_blank(letters[end - 1]):
             end -= 1
     if end > start:
-        add_word(splitter, end)
+        splitter.count += 1
+        splitter.offsets[splitter.count] = end
     if until_colon and byte_at(text, skip_blanks(text, at)) == COLON:
         at = skip_blanks(text, at) + 1
     return at

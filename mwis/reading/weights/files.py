@@ -1,140 +1,174 @@
-"""Weight files: one weight on each line, in the order of the vertices, or `label weight`."""
+"""Weight files: one weight for each vertex in order, or a table of labels and weights."""
 
 import re
-from dataclasses import dataclass
-from statistics import mode
+from dataclasses import replace
 
 import numpy as np
 
 from mwis.comm.communicator import Communicator
-from mwis.problem.labels import as_integers, excerpt
+from mwis.problem.labels import Keys, as_integers, excerpt
 from mwis.problem.weights import DECIMAL, Decimals, Flaw
 from mwis.reading.contents import Weighting
-from mwis.reading.tables.rows import (
-    MOST_TITLE_ROWS,
-    Row,
-    as_id,
-    is_number,
-    rows_from,
-    sample_of,
-    separator_byte,
-)
-from mwis.reading.text.lines import Line
+from mwis.reading.options import InputOptions
+from mwis.reading.tables.delimited import TextTable
+from mwis.reading.tables.opening import open_table
+from mwis.reading.tables.table import Row, Table, strings_of
+from mwis.reading.text.lines import TOTAL
 from mwis.reading.text.numbers import parse_numbers
 from mwis.reading.text.records import Dialect, Kind, read_records
-from mwis.reading.text.source import Source, agreeing, on_root, opened
-from mwis.system.files import PathName
+from mwis.reading.text.rows import BLANKS, as_id, separator_byte
+from mwis.reading.text.source import agreeing, on_root, opened
+from mwis.reading.weights.amounts import Doubtful, plain_numbers
+from mwis.reading.weights.layout import WeightLayout, find_weights, is_weight_cell
 from mwis.system.memory import require_bytes
 
-WEIGHT_COLUMN = re.compile(r"(?i)((node|vertex)[ _-]?)?weights?|w")
-GROUPED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([,.]\d{3})+")
-ROWS_BETWEEN_CHECKS = 1 << 18
-BYTES_PER_ROW = 200
+BYTES_PER_CELL = 150
+PLAIN_NUMBER = re.compile(r"[-+.\deE]+")
+# A spreadsheet adds up more digits than it shows.
+TOTAL_TOLERANCE = 0.005
 
 
-@dataclass(frozen=True)
-class WeightTable:
-    separator: str
-    first: Line | None
-    label_column: int | None
-    weight_column: int | None  # None: all weights are on one line
-    width: int  # cells that a row may fill
-
-
-def read_weight_file(
-    comm: Communicator, path: PathName, encoding: str | None, warnings: list[str]
-) -> Weighting:
+def read_weight_file(comm: Communicator, options: InputOptions, warnings: list[str]) -> Weighting:
     """Collective."""
-    with opened(comm, path, encoding) as source:
-        table = on_root(comm, source.name, lambda: examine(source))
-        keyed = table.label_column is not None
-        if table.first and (table.label_column, table.weight_column) in ((0, 1), (None, 0)):
-            kind = Kind.KEYED_WEIGHT if keyed else Kind.WEIGHT
-            dialect = Dialect(kind, separator_byte(table.separator))
-            if records := read_records(comm, source, table.first.start, dialect):
-                return Weighting(source.name, records.weights, records.keys if keyed else None)
-        labels: list[str] = []
-        notes: list[str] = []
-        values = np.empty(0, DECIMAL)
-        with agreeing(comm, source.name):
-            if comm.rank == 0:
-                labels, values = read_rows(source, table, notes)
-    warnings += comm.broadcast(notes)
-    numbers = as_integers([as_id(label) for label in labels])
-    keys = labels if comm.any(bool((numbers < 0).any())) else numbers
-    return Weighting(source.name, values, keys if keyed else None)
+    assert options.weights is not None
+    with opened(comm, options.weights, options.encoding) as source:
+        examined: list[tuple[Table, WeightLayout]] = []
+
+        def examine() -> tuple[tuple[int, Dialect] | None, str]:
+            table = open_table(source, of_weights=True)
+            examined.append((table, find_weights(table, options)))
+            return plain_list(*examined[0]), examined[0][1].read_as
+
+        plain, read_as = on_root(comm, source.name, examine)
+        if plain and (records := read_records(comm, source, *plain)):
+            keys = records.keys if plain[1].kind == Kind.KEYED_WEIGHT else None
+            weighting = Weighting(source.name, records.weights, keys)
+        else:
+            weighting = Weighting(source.name, np.empty(0, DECIMAL))
+            with agreeing(comm, source.name):
+                if comm.rank == 0:
+                    weighting = read_rows(*examined[0])
+            weighting = alike_on_ranks(comm, weighting)
+    warnings += comm.broadcast(examined[0][0].warnings if examined else [])
+    return replace(weighting, read_as=read_as)
 
 
-def examine(source: Source) -> WeightTable:
-    separator, rows = sample_of(source)
-    if not rows:
-        return WeightTable(separator, None, None, 0, 1)
-    if len(rows) == 1 and rows[0].width > 2:
-        return WeightTable(separator, rows[0].line, None, None, len(rows[0].cells))
-    width = mode(row.width for row in reversed(rows))
-    start = next((i for i, row in enumerate(rows[:MOST_TITLE_ROWS]) if has_weight(row, width)), 0)
-    header = rows[start - 1].cells if start else []
-    if width == 1 and sum(map(bool, header)) < 2 and rows[start].width == 1:
-        return WeightTable(separator, rows[start].line, None, 0, 1)
-    named = [column for column, name in enumerate(header) if WEIGHT_COLUMN.fullmatch(name)]
-    # A data frame saves its row numbers first, under no name.
-    label = int(len(header) > 2 and not header[0] and named != [1])
-    weight = named[0] if named else label + 1
-    if weight == label:
-        label += 1
-    return WeightTable(separator, rows[start].line, label, weight, max(len(header), width, 2))
+def plain_list(table: Table, layout: WeightLayout) -> tuple[int, Dialect] | None:
+    """Where the rows start and how they look, if the compiled parser can read them."""
+    if not isinstance(table, TextTable) or not layout.body or layout.width > 2:
+        return None
+    if (layout.labels, layout.weight) not in (([0], 1), ([], 0)):
+        return None
+    cells = [cell for row in layout.body for cell in row.cells[: row.width]]
+    if not all(map(PLAIN_NUMBER.fullmatch, cells)) or may_group_thousands(table, cells):
+        return None
+    if (
+        not layout.labels
+        and not layout.names
+        and cells[0] == "0"
+        and "0" not in cells[1:]
+        and cells[1:]
+    ):
+        table.warn("took the first 0 for a weight; remove it if it is a data frame's header", 1)
+    kind = Kind.KEYED_WEIGHT if layout.labels else Kind.WEIGHT
+    return table.start_of(layout.body[0].number), Dialect(kind, separator_byte(table.separator))
 
 
-def has_weight(row: Row, width: int) -> bool:
-    """Whether a row is data rather than a title or a header."""
-    return is_number(row.cell(0)) or (
-        width > 1 and row.width <= width and any(map(is_number, row.cells))
-    )
+def may_group_thousands(table: Table, cells: list[str]) -> bool:
+    """Beside semicolons, 1.500 is likelier fifteen hundred."""
+    pointed = [cell for cell in cells if "." in cell]
+    grouped = all(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell) for cell in pointed)
+    return table.separator == ";" and bool(pointed) and grouped
 
 
-def read_rows(
-    source: Source, table: WeightTable, warnings: list[str]
-) -> tuple[list[str], Decimals]:
-    labels, texts, lines = [], [], []
-    rows = rows_from(source, table.first, table.separator, warnings) if table.first else ()
-    for line, cells in rows:
-        if any(cells[table.width :]):
-            cause = "more columns than the other rows; write decimals with a point"
-            raise source.error(cause, line)
-        cells += [""] * (table.width - len(cells))
-        found = (
-            list(filter(None, cells))
-            if table.weight_column is None
-            else [cells[table.weight_column]]
+def alike_on_ranks(comm: Communicator, weighting: Weighting) -> Weighting:
+    """Other ranks get no rows, of the kinds that rank 0 has."""
+    empty = weighting
+    if weighting.keys is not None:
+        others = tuple(keys[:0] for keys in weighting.other_keys)
+        empty = replace(weighting, keys=weighting.keys[:0], other_keys=others, tentative=0)
+    empty = comm.broadcast(replace(empty, values=weighting.values[:0]))
+    return empty if comm.rank else weighting
+
+
+def read_rows(table: Table, layout: WeightLayout) -> Weighting:
+    if layout.weight is None:
+        texts = list(filter(None, layout.body[0].cells))
+        return Weighting(
+            table.name, numbers_of(table, texts, [], [layout.body[0].number] * len(texts))
         )
-        texts += found
-        lines += [line] * len(found)
-        if table.label_column is not None:
-            labels.append(cells[table.label_column])
-            if not labels[-1]:
-                raise source.error("a weight without a vertex", line)
-        if len(texts) % ROWS_BETWEEN_CHECKS == 0:
-            require_bytes(len(texts) * BYTES_PER_ROW, source.note("its content"))
-    values = parse_numbers(with_decimal_points(source, table, texts, lines))
+    wanted = [layout.weight, *layout.labels]
+    columns: list[list[str]] = [[] for _ in wanted]
+    lines: list[int] = []
+    comments = [row for row in table.comments if row.width == layout.width]
+    for batch in table.batches(layout.body[0].number, wanted, layout.width) if layout.body else ():
+        for row in batch.odd:
+            check_length(table, layout, row)
+        for column, cells in zip(columns, batch.columns, strict=True):
+            column += strings_of(cells)
+        lines += batch.numbers
+        comments += batch.comments
+        require_bytes(
+            (len(lines) + len(comments)) * len(wanted) * BYTES_PER_CELL, table.note("its content")
+        )
+    comments = [
+        row
+        for row in comments
+        if layout.labels and row.cells[0].strip("#%") and is_weight_cell(row.cell(layout.weight))
+    ]
+    texts, *labels = columns
+    values = numbers_of(table, texts, labels[0] if labels else [], lines)
+    if not labels:
+        return Weighting(table.name, values)
+    if ends_in_total(labels[0], values):
+        table.warn(f"skipped '{excerpt(labels[0][-1])}', as it is the sum of the others", lines[-1])
+        values, labels = values[:-1], [column[:-1] for column in labels]
+    if "" in labels[0]:
+        raise table.error("a weight without a vertex", lines[labels[0].index("")])
+    if comments:
+        texts = texts[: len(values)] + [row.cell(layout.weight) for row in comments]
+        labels = [
+            cells + [row.cell(c) for row in comments]
+            for c, cells in zip(layout.labels, labels, strict=True)
+        ]
+        lines = lines[: len(values)] + [row.number for row in comments]
+        values = numbers_of(table, texts, labels[0], lines)
+    first, *others = map(keys_of, labels)
+    return Weighting(table.name, values, first, tentative=len(comments), other_keys=tuple(others))
+
+
+def check_length(table: Table, layout: WeightLayout, row: Row) -> None:
+    further = row.cells[layout.width : row.width]
+    if (further and further[0][:1] not in ("#", "%")) or further in (["%"], ["#"]):
+        cause = "more columns than the other rows; write decimals with a point, and quote names"
+        raise table.error(cause, row.number)
+    if table.separator == BLANKS and 1 < row.width < layout.width and layout.weight != 1:
+        raise table.error("fewer columns than the other rows", row.number)
+
+
+def keys_of(labels: list[str]) -> Keys:
+    if labels and not labels[0][:1].isdigit():
+        return labels
+    numbers = as_integers(list(map(as_id, labels)))
+    return labels if (numbers < 0).any() else numbers
+
+
+def numbers_of(table: Table, texts: list[str], labels: list[str], lines: list[int]) -> Decimals:
+    try:
+        values = parse_numbers(plain_numbers(texts, table.separator))
+    except Doubtful as doubt:
+        raise table.error(str(doubt), lines[doubt.index]) from None
+    if may_group_thousands(table, texts) and not any("," in text for text in texts):
+        index = next(index for index, text in enumerate(texts) if "." in text)
+        table.warn(f"took the point in '{texts[index]}' for a decimal one", lines[index])
     for bad in np.flatnonzero(values["flaw"] == Flaw.NOT_A_NUMBER)[:1]:
         whose = f" of vertex {excerpt(labels[bad])}" if labels else ""
-        raise source.error(f"the weight '{excerpt(texts[bad])}'{whose} is not a number", lines[bad])
-    return labels, values
+        raise table.error(f"the weight '{excerpt(texts[bad])}'{whose} is not a number", lines[bad])
+    return values
 
 
-def with_decimal_points(
-    source: Source, table: WeightTable, texts: list[str], lines: list[int]
-) -> list[str]:
-    """Commas are decimal beside semicolons, or where some could not be grouping thousands."""
-    commas = [index for index, text in enumerate(texts) if "," in text]
-    if commas:
-        points = [index for index, text in enumerate(texts) if "." in text]
-        grouping = all(GROUPED_THOUSANDS.fullmatch(texts[index]) for index in commas)
-        if points or (grouping and table.separator != ";"):
-            doubtful = (points if table.separator == ";" else commas)[0]
-            raise source.error(
-                f"the weight '{excerpt(texts[doubtful])}' is ambiguous; "
-                "write decimals with a point, and no thousands separators",
-                lines[doubtful],
-            )
-    return [text.replace(",", ".").replace("\u2212", "-") for text in texts]
+def ends_in_total(labels: list[str], values: Decimals) -> bool:
+    if len(labels) < 3 or not (TOTAL.fullmatch(labels[-1]) or labels[-1] in ("", "All")):
+        return False
+    numbers = values["mantissa"] * 10.0 ** values["exponent"].clip(-280, 280)
+    return bool(abs(numbers[:-1].sum() - numbers[-1]) <= TOTAL_TOLERANCE * abs(numbers[-1]))

@@ -10,11 +10,20 @@ from mwis.errors import InputError
 from mwis.graph.build import reblock
 from mwis.graph.partitioned import Graph
 from mwis.problem.instance import first_flagged
-from mwis.problem.labels import UNKNOWN, Ascending, Consecutive, Labels, as_integers, excerpt
+from mwis.problem.labels import (
+    UNKNOWN,
+    Ascending,
+    Consecutive,
+    Labels,
+    as_integers,
+    excerpt,
+    nearest_hint,
+)
 from mwis.problem.weights import DECIMAL, LARGEST_EXPONENT, LARGEST_TOTAL, Decimals, Flaw
 from mwis.reading.contents import Weighting
 
 SCHEMES = ("unit", "mod", "uniform")
+NO_WEIGHT = "has no weight"
 ACCEPTED = "unit, mod:K with K >= 1, uniform:LOW:HIGH[:SEED] with LOW <= HIGH, or a file"
 
 
@@ -57,7 +66,7 @@ def place(graph: Graph, labels: Labels, weighting: Weighting, warnings: list[str
         decimals = place_by_label(graph, labels, weighting, warnings)
     if graph.comm.any(bool(decimals["flaw"].any())):
         for flaw, complaint in (
-            (Flaw.MISSING, "has no weight"),
+            (Flaw.MISSING, NO_WEIGHT),
             (Flaw.NOT_A_NUMBER, "has a weight that is not a number"),
             (
                 Flaw.NOT_FINITE,
@@ -73,7 +82,10 @@ def refuse_flagged(
 ) -> None:
     if (vertex := first_flagged(graph, flags)) is not None:
         label = excerpt(labels.of(graph, vertex))
-        raise InputError(f"{weighting.origin}: vertex {label} {complaint}")
+        names = weighting.keys if isinstance(weighting.keys, list) else []
+        lacking = complaint == NO_WEIGHT and label not in names
+        hint = graph.comm.broadcast(nearest_hint(label, names) if lacking else "")
+        raise InputError(f"{weighting.origin}: vertex {label} {complaint}{hint}")
 
 
 def place_in_order(graph: Graph, labels: Labels, weighting: Weighting) -> Decimals:
@@ -91,24 +103,31 @@ def place_in_order(graph: Graph, labels: Labels, weighting: Weighting) -> Decima
 def place_by_label(
     graph: Graph, labels: Labels, weighting: Weighting, warnings: list[str]
 ) -> Decimals:
-    comm, keys = graph.comm, weighting.keys
+    comm, keys, values = graph.comm, weighting.keys, weighting.values
     assert keys is not None
-    numbering = numbering_of(graph, labels, as_integers(keys))
+    if weighting.other_keys:
+        columns = keys, *weighting.other_keys
+        found = [comm.sum(int((labels.find(graph, each) != UNKNOWN).sum())) for each in columns]
+        keys = columns[found.index(max(found))]
+    numbering = labels
+    if weighting.default is None and isinstance(labels, Consecutive):
+        numbering = numbering_of(graph, labels, as_integers(keys))
     if numbering is not labels:
         warnings.append(
             f"{weighting.origin}: its ids are off by one from the graph's; shifted them"
         )
     vertices = numbering.find(graph, keys)
     with comm.agreeing_on_errors():
-        for unknown in np.flatnonzero(vertices == UNKNOWN)[:1]:
-            label = excerpt(keys[unknown])
+        for unknown in np.flatnonzero(vertices[: len(keys) - weighting.tentative] == UNKNOWN)[:1]:
+            label = f"{excerpt(keys[unknown])}{labels.hint(keys[unknown])}"
             raise InputError(f"{weighting.origin}: the graph has no vertex {label}")
-    values = weighting.values
+    if weighting.tentative:
+        vertices, values = vertices[vertices != UNKNOWN], values[vertices != UNKNOWN]
     if comm.size > 1:
         route = Route(comm, graph.owners(vertices))
         vertices, values = route.forth(vertices) - graph.first, route.forth(values)
     decimals = np.zeros(graph.owned, DECIMAL)
-    decimals["flaw"] = Flaw.MISSING
+    decimals[:] = (0, 0, Flaw.MISSING) if weighting.default is None else (weighting.default, 0, 0)
     decimals[vertices] = values
     disputed = np.zeros(graph.owned, np.bool_)
     disputed[vertices[decimals[vertices] != values]] = True
@@ -116,10 +135,8 @@ def place_by_label(
     return decimals
 
 
-def numbering_of(graph: Graph, labels: Labels, ids: Int64Array) -> Labels:
+def numbering_of(graph: Graph, labels: Consecutive, ids: Int64Array) -> Labels:
     """The graph's labels, unless the ids are plainly 0-based beside 1-based or the reverse."""
-    if not isinstance(labels, Consecutive):
-        return labels
     lowest = graph.comm.min(int(ids.min(initial=graph.n + 1)))
     highest = graph.comm.max(int(ids.max(initial=UNKNOWN)))
     other = 1 - labels.base

@@ -1,0 +1,1 @@
+"""Files that list their vertices with attributes: GraphML, GML, Pajek and JSON."""

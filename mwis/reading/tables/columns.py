@@ -1,0 +1,366 @@
+"""Which two columns of a table hold the ends of edges, to judge by their names and values."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from itertools import combinations, pairwise
+
+from mwis.reading.tables.headers import (
+    MISSING,
+    NamedPair,
+    column_title,
+    is_index,
+    is_measure,
+    is_weight,
+    named_pairs,
+    words_in,
+)
+from mwis.reading.tables.layout import Layout, shape_of
+from mwis.reading.tables.table import Row, Table, Unclear
+from mwis.reading.text.rows import BLANKS, as_id, id_in, is_number
+
+MOST_COLUMNS = 64
+TIME = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].*)?|\d\d?:\d\d(:[\d.]+)?( ?[AaPp][Mm])?")
+AMOUNT = re.compile(r"[-+$€£]*\d[\d.,]* ?[%$€£]?")
+ROW_READINGS = {
+    "--format adjlist": "a vertex, then its neighbours",
+    "--format groups": "vertices of which at most one is chosen",
+    "--format sets": "a weight, then the resources that the row uses",
+}
+
+
+class Kind(Enum):
+    EMPTY = auto()
+    IDS = auto()
+    NAMES = auto()
+    TIMES = auto()
+    VALUES = auto()  # fractions, truth values and attributes
+
+
+def kind_of(cell: str) -> Kind:
+    if id_in(cell) is not None:
+        return Kind.IDS
+    if not cell or cell.lower() in MISSING:
+        return Kind.EMPTY
+    if TIME.fullmatch(cell):
+        return Kind.TIMES
+    value = is_number(cell) or AMOUNT.fullmatch(cell) or cell.lower() in ("true", "false")
+    return Kind.VALUES if value or cell[0] == "{" else Kind.NAMES
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    index: int
+    name: str
+    cells: list[str]
+
+    @cached_property
+    def values(self) -> set[str]:
+        return set(self.cells) - {""}
+
+    @cached_property
+    def kind(self) -> Kind:
+        kinds = Counter(map(kind_of, self.values))
+        del kinds[Kind.EMPTY]
+        if set(kinds) == {Kind.IDS, Kind.VALUES}:
+            return Kind.VALUES
+        if kinds[Kind.NAMES] > max(1, kinds.total() // 20):
+            return Kind.NAMES
+        return max(kinds, key=lambda kind: (kinds[kind], kind is Kind.NAMES), default=Kind.EMPTY)
+
+    @cached_property
+    def steps(self) -> set[int]:
+        """The differences between its ids from row to row."""
+        ids = [number for cell in self.cells if (number := id_in(cell)) is not None]
+        return {after - before for before, after in pairwise(ids)}
+
+    @property
+    def distinct(self) -> bool:
+        return len(self.values) == len(self.cells)
+
+    @property
+    def may_be_vertices(self) -> bool:
+        return self.kind in (Kind.IDS, Kind.NAMES) and not is_measure(self.name)
+
+
+Pair = tuple[Column, Column]
+
+
+def overlap(first: Column, second: Column) -> float:
+    return len(first.values & second.values) / max(min(len(first.values), len(second.values)), 1)
+
+
+def loops(first: Column, second: Column) -> int:
+    return sum(head == tail for head, tail in zip(first.cells, second.cells, strict=True))
+
+
+def joined(first: Column, second: Column) -> bool:
+    """Whether the columns share values as the ends of edges do, and copies do not."""
+    return overlap(first, second) > 0 and loops(first, second) < 0.9 * len(first.cells)
+
+
+def same_graph(pair: Pair, other: Pair) -> bool:
+    """Whether two pairs of columns name the same vertices in two ways."""
+    ours, theirs = (first.cells + second.cells for first, second in (pair, other))
+    return len(set(zip(ours, theirs, strict=True))) == len(set(ours)) == len(set(theirs))
+
+
+def without_comment(row: Row) -> list[str]:
+    """A row's cells before any remark."""
+    cells = row.cells[: row.width]
+    marks = (i for i, cell in enumerate(cells[2:MOST_COLUMNS], 2) if cell[:1] in ("#", "%"))
+    return cells[: next(marks, len(cells))]
+
+
+class Judge:
+    """Finds the pair of columns, or says why it cannot."""
+
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self.table, self.layout, self.rows = table, layout, len(layout.body)
+        rows = [row.cells if layout.names else without_comment(row) for row in layout.body]
+        width = min(max([len(layout.names), *map(len, rows)]), MOST_COLUMNS)
+        names = layout.names + [""] * width
+        self.columns = [
+            Column(i, names[i], [as_id(row[i]) if i < len(row) else "" for row in rows])
+            for i in range(width)
+        ]
+        self.filled = [column for column in self.columns if column.values]
+        self.doubts: list[str] = []
+        self.doubts_if_apart: list[str] = []  # if no later row shares a vertex between the columns
+
+    def flag(self, pair: Pair) -> str:
+        titles = [column_title(self.layout.names, column.index) for column in pair]
+        if any("," in title or title.isdecimal() for title in titles):
+            titles = [str(column.index + 1) for column in pair]
+        text = ",".join(titles)
+        return f"--columns '{text}'" if re.search(r"[^\w,.-]", text) else f"--columns {text}"
+
+    def ask(self, cause: str, pairs: list[Pair], rows: bool = False) -> Unclear:
+        readings = {self.flag(pair): "each row is an edge between these" for pair in pairs[:4]}
+        readings = readings or {"--columns A,B": "the two columns of vertices"}
+        return self.table.unclear(cause, readings | (ROW_READINGS if rows else {}))
+
+    def ends(self) -> Pair:
+        named = [pair for pair in named_pairs(self.layout.names) if self.fits(pair)]
+        if not self.rows:
+            return self.pair_of(named[0]) if named else (self.columns[0], self.columns[-1])
+        if len(self.filled) < 2:
+            if len(self.columns) > 1 and self.layout.names:
+                return self.columns[0], self.columns[1]
+            row = self.layout.body[0]
+            raise self.table.error(
+                f"expected two vertices, found '{self.table.shown(row)}'", row.number
+            )
+        if certain := [pair for pair in named if pair.certain and not pair.third]:
+            return self.one_of_named(certain)
+        self.require_even_rows()
+        if len(self.filled) == 2:
+            return self.unless_usage(self.only_pair(), named)
+        pair = self.by_weaker_names(named) if named else self.by_values()
+        self.require_no_third(pair)
+        if 2 * loops(*pair) > self.rows or (
+            self.rows > 3 and pair[0].values | pair[1].values <= {"0", "1"}
+        ):
+            cause = "its cells look like a matrix's, but its rows and columns do not match"
+            readings = {"--format matrix": "a square matrix", self.flag(pair): "a row is an edge"}
+            raise self.table.unclear(cause, readings)
+        return self.unless_usage(pair, named)
+
+    def unless_usage(self, pair: Pair, named: list[NamedPair]) -> Pair:
+        """Two kinds of things, such as bookings and slots, rarely conflict with each other."""
+        words = Kind.NAMES in (pair[0].kind, pair[1].kind) or bool(self.layout.names)
+        if words and not (named or overlap(*pair) or pair[1].distinct) and self.rows > 3:
+            self.doubts_if_apart.append(
+                "took each row for an edge, though the two columns share no vertex; use --format "
+                f"usage if it gives an item and a resource, or {self.flag(pair)} to confirm"
+            )
+        return pair
+
+    def pair_of(self, named: NamedPair) -> Pair:
+        return self.columns[named.columns[0]], self.columns[named.columns[1]]
+
+    def fits(self, named: NamedPair) -> bool:
+        if max(named.columns) >= len(self.columns):
+            return False
+        kinds = {column.kind for column in self.pair_of(named)}
+        return Kind.TIMES not in kinds and (named.certain or Kind.VALUES not in kinds)
+
+    def one_of_named(self, named: list[NamedPair]) -> Pair:
+        pairs = [self.pair_of(pair) for pair in named]
+        by_id = [self.pair_of(pair) for pair in named if {"id", "iid"} & set(pair.stem)]
+        if not all(same_graph(pairs[0], pair) for pair in pairs):
+            if len(by_id) != 1:
+                raise self.ask("several pairs of columns may hold the vertices", pairs)
+            pairs = by_id
+        # In PLINK's files an individual's id need only be unique in its family.
+        families = [column for column in self.columns if words_in(column.name)[:1] == ("fid",)]
+        if len(families) == 2:
+            ids = pairs[0][0].cells + pairs[0][1].cells
+            people = set(zip(families[0].cells + families[1].cells, ids, strict=True))
+            if len(people) > len(set(ids)):
+                cause = "an id occurs in several families; join FID and IID into one column"
+                raise self.ask(cause, pairs)
+        return pairs[0]
+
+    def require_even_rows(self) -> None:
+        """Rows of different lengths are pairs only if what follows cannot be vertices."""
+        first, second, *further = self.filled
+        for column in further:
+            gaps = "" in column.cells and column.may_be_vertices
+            alike = column.kind is second.kind or column.kind is first.kind
+            if (
+                gaps
+                and alike
+                and (not column.name or overlap(column, first) or overlap(column, second))
+            ):
+                cause = "its rows differ in length, so they may not be pairs"
+                raise self.ask(cause, [(first, second)], rows=True)
+
+    def only_pair(self) -> Pair:
+        first, second = self.filled
+        kinds = [first.kind, second.kind]
+        weights = is_weight(second.name) and second.kind is not Kind.NAMES
+        listing = kinds == [Kind.NAMES, Kind.IDS] and first.distinct and self.rows > 2
+        valued = kinds[1] is Kind.VALUES and kinds[0] is not Kind.VALUES
+        if weights or ((listing or valued) and not overlap(first, second)):
+            raise self.ask("it looks like vertices and their weights, not edges", [(first, second)])
+        if kinds == [Kind.TIMES, Kind.TIMES]:
+            raise self.ask("it looks like spans of time, not edges", [(first, second)])
+        if self.layout.names and not first.name and second.name and first.steps == {1}:
+            raise self.ask("it has only one column beside the rows' numbers", [(first, second)])
+        return first, second
+
+    def by_weaker_names(self, named: list[NamedPair]) -> Pair:
+        pairs = [self.pair_of(pair) for pair in named]
+        if any(pair.third and self.has_third(self.pair_of(pair)) for pair in named):
+            raise self.ask("more than two columns may hold vertices", pairs, rows=True)
+        # Copies, and columns that share nothing, lose to those that look like ends.
+        pairs = [pair for pair in pairs if joined(*pair)] or pairs
+        taken = {column.index for pair in pairs for column in pair}
+        others = [c for c in self.filled if c.index not in taken and c.may_be_vertices]
+        leading = [column for column in others if column.index < min(taken)]
+        rivals = [
+            pair
+            for pair in combinations(others, 2)
+            if joined(*pair) and (pair[0].kind is Kind.NAMES or pair[1] in leading)
+        ]
+        if not all(same_graph(pairs[0], pair) for pair in pairs + rivals):
+            raise self.ask("several pairs of columns may hold the vertices", pairs + rivals)
+        spans = words_in(pairs[0][0].name) == ("start",) and pairs[0][0].kind is Kind.IDS
+        if spans and any(column.name for column in leading):
+            raise self.ask("it looks like spans of time, not edges", pairs)
+        return pairs[0]
+
+    def has_third(self, pair: Pair) -> bool:
+        stem = words_in(pair[1].name)[:-1]
+        following = self.columns[pair[1].index + 1 : pair[1].index + 2]
+        return bool(stem) and any(column.kind is pair[1].kind for column in following)
+
+    def require_no_third(self, pair: Pair) -> None:
+        vertices = pair[0].values | pair[1].values
+        for column in self.filled:
+            if column.kind is Kind.NAMES and column not in pair and column.values & vertices:
+                copy = any(column.cells == end.cells for end in pair)
+                if not copy and 5 * len(column.values & vertices) >= len(column.values):
+                    pairs = [pair, (pair[0], column), (pair[1], column)]
+                    raise self.ask("more than two columns may hold vertices", pairs, rows=True)
+
+    def by_values(self) -> Pair:
+        usable = [column for column in self.filled if column.may_be_vertices]
+        if len(usable) > 2 and self.layout.names and usable[0].distinct:
+            first, second, third = usable[:3]
+            unlike = not first.name or joined(second, third) or second.kind is not first.kind
+            if first.index == 0 and is_index(first.name) and unlike:
+                usable = usable[1:]
+        if (
+            len(usable) > 2
+            and usable[0].steps == {1}
+            and usable[1].kind is usable[2].kind is Kind.NAMES
+        ):
+            usable = usable[1:]
+        leading = [column for column in self.filled if column.name or not self.layout.names][:2]
+        if len(usable) > 1 and usable[0].kind is usable[1].kind is Kind.IDS:
+            after_index = usable[0].index == 1 and self.columns[0].kind is Kind.IDS
+            if usable[:2] == leading or (after_index and usable[1].index == 2):
+                return self.among_numbers(*usable[:3])
+        pairs = [pair for pair in combinations(usable, 2) if joined(*pair)]
+        named = [pair for pair in pairs if Kind.NAMES in (pair[0].kind, pair[1].kind)]
+        if named and list(named[0]) == leading:
+            pairs = named
+        if len(pairs) == 1 and (named or not self.layout.names or len(usable) == 2):
+            return self.without_stray_words(pairs[0])
+        words = [column for column in usable if column.kind is Kind.NAMES]
+        if not pairs:
+            varied = [column for column in words if len(column.values) > 1]
+            for columns in (usable, words, varied):
+                if len(columns) == 2 and self.are_alike(columns, columns == leading):
+                    return self.without_stray_words((columns[0], columns[1]))
+        cause = "several pairs of columns may" if pairs else "no two columns clearly"
+        pairs = named or pairs or list(combinations(words if words[1:] else usable, 2))
+        raise self.ask(f"{cause} hold the vertices", pairs, rows=not self.layout.names)
+
+    def are_alike(self, columns: list[Column], leading: bool) -> bool:
+        """For two columns that share no value, as in a bipartite graph."""
+        first, second = columns
+        shapes = set(map(shape_of, first.values)) & set(map(shape_of, second.values))
+        if first.kind is not second.kind:
+            return leading and not (first.kind is Kind.NAMES and first.distinct)
+        numbered = self.columns[0].kind is Kind.IDS and self.columns[0].steps <= {1}
+        after_index = (
+            numbered and (first.index, second.index) == (1, 2) and not self.columns[0].name
+        )
+        return leading or after_index or (bool(shapes) and first.kind is Kind.NAMES)
+
+    def without_stray_words(self, pair: Pair) -> Pair:
+        """Between blanks, a further word may be part of a name."""
+        if self.table.separator == BLANKS and not self.layout.names:
+            for column in self.filled:
+                varied = 2 * len(column.values) > max(self.rows, 2) or self.rows == 1
+                if column not in pair and column.kind is Kind.NAMES and varied:
+                    cause = "more than two names in a row; quote names that have blanks"
+                    raise self.ask(cause, [pair], rows=True)
+        return pair
+
+    def among_numbers(self, first: Column, second: Column, third: Column | None = None) -> Pair:
+        """The first two, as in any edge list, unless they look like something else."""
+        pair = first, second
+        if third is None or third.kind is not Kind.IDS:
+            return pair
+        numbers = [column for column in self.filled if column.kind is Kind.IDS]
+        if self.rows == 2 and len(numbers) == len(self.filled) and not self.layout.names:
+            turned = "its two rows may be the ends of edges; if so, turn them into columns"
+            if len(numbers) > 4 or loops(first, second):
+                raise self.ask(turned, [pair], rows=True)
+            self.doubts.append(f"took each row for an edge, but {turned}")
+        if first.distinct and all(column.values <= first.values for column in numbers):
+            arcs = {arc for c in numbers[1:] for arc in zip(first.cells, c.cells, strict=True)}
+            if all(arc[::-1] in arcs for arc in arcs):
+                raise self.ask("its rows may list neighbours", [pair], rows=True)
+        counter = first.steps <= {1} and (self.rows > 1 or first.cells == ["0"])
+        if not (counter or (self.rows >= 8 and min(first.steps, default=0) > 0)):
+            apart = not overlap(first, second) and not loops(second, third) and self.rows >= 6
+            if apart and len(third.values) > 2 and overlap(second, third) > 0.3:
+                self.doubts_if_apart.append(self.doubt(pair, (second, third)))
+            return pair
+        from_zero = counter and first.cells[0] == "0" and self.table.separator != BLANKS
+        path = first.cells[1:] == second.cells[:-1] and second.cells[1:] != third.cells[:-1]
+        fewer_loops = loops(first, second) - loops(second, third)
+        rival = fewer_loops > 0 or (
+            fewer_loops == 0
+            and len(third.values) > 1
+            and (overlap(second, third) > 0 or not self.table.whole)
+        )
+        if rival and (from_zero or not path):
+            raise self.ask("its first column may only number the rows", [(second, third), pair])
+        if from_zero and not self.layout.names:
+            self.doubts.append(self.doubt(pair, (second, third)))
+        return pair
+
+    def doubt(self, pair: Pair, other: Pair) -> str:
+        titles = " and ".join(column_title(self.layout.names, end.index) for end in pair)
+        return (
+            f"took columns {titles} for the vertices; if the first holds none, "
+            f"use {self.flag(other)}, or else {self.flag(pair)} to confirm"
+        )

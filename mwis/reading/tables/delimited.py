@@ -1,0 +1,93 @@
+"""Tables in text. Arrow splits the regular stretches of a large one, and `csv` all else."""
+
+import re
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from mwis.reading.tables.table import BATCH_ROWS, Batch, Row, Table, batch_of
+from mwis.reading.text.lines import Line, leading_lines
+from mwis.reading.text.rows import SAMPLE_LINES, Splitter, separator_of
+from mwis.reading.text.source import HEAD_BYTES, Source
+from mwis.system.memory import available_bytes
+
+SPREADSHEET_HINT = re.compile(rb'"?sep=([\t;,|])"?\s*')
+# Below this, Python has split a table before Arrow is imported.
+SMALL_BYTES = 1 << 19
+CHUNK_BYTES = 1 << 22
+# Arrow's libraries and threads reserve address space, and end the process if they cannot.
+ARROW_BYTES = 1 << 31
+SEPARATOR_BYTES = 1 << 17
+
+
+class TextTable(Table):
+    unit = "line"
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.separator, self.first_line = find_separator(source)
+        super().__init__(source.name)
+
+    def line(self, number: int) -> Line:
+        """One of the first lines."""
+        return next(line for line in leading_lines(self.source) if line.number == number)
+
+    def rows(self, first: int = 1) -> Iterator[Row]:
+        first = max(first, self.first_line)
+        chunks = self.source.chunks(self.start_of(first), block_bytes=HEAD_BYTES)
+        texts = (text for chunk in chunks for text in self.lines_of(chunk))
+        for number, cells, comment in Splitter(self.source, texts, self.separator, first):
+            if any(cells):
+                yield Row(number, cells, comment)
+
+    def start_of(self, number: int) -> int:
+        return self.line(number - 1).end if number > 1 else 0
+
+    def lines_of(self, chunk: bytes) -> list[str]:
+        notes: list[str] = []
+        lines = self.source.text_of(chunk.removesuffix(b"\n"), notes).split("\n")
+        self.warnings += [note for note in notes if note not in self.warnings]
+        return lines
+
+    def batches(self, first: int, columns: Sequence[int], width: int) -> Iterator[Batch]:
+        chunks = self.source.chunks(self.start_of(first), block_bytes=CHUNK_BYTES)
+        for chunk in chunks:
+            batch = None
+            if len(chunk) >= SMALL_BYTES and available_bytes() > ARROW_BYTES:
+                from mwis.reading.tables.arrow import split_regular
+
+                batch = split_regular(chunk, self.separator, first, columns, width)
+            if batch is not None:
+                first += len(batch.numbers)
+                yield batch
+                continue
+            lines = deque(self.lines_of(chunk))
+            splitter = Splitter(self.source, self.drained(lines, chunks), self.separator, first)
+            found = iter(splitter)
+            while lines:
+                some = islice(found, min(BATCH_ROWS, (len(lines) + 1) // 2))
+                yield batch_of([Row(*row) for row in some if any(row[1])], columns, width)
+            first = splitter.next_line
+
+    def drained(self, lines: deque[str], chunks: Iterator[bytes]) -> Iterator[str]:
+        """A chunk's lines, and the next chunk's if a row goes on there."""
+        while lines or (chunk := next(chunks, None)):
+            if not lines:
+                lines += self.lines_of(chunk or b"")
+            yield lines.popleft()
+
+
+def find_separator(source: Source) -> tuple[str, int]:
+    """The separator, and the first line after any that declares it."""
+    texts: list[str] = []
+    comments: list[str] = []
+    size = 0
+    for line in leading_lines(source):
+        if line.number == 1 and (hint := SPREADSHEET_HINT.fullmatch(line.text[:16])):
+            return hint[1].decode(), 2
+        if line.text.strip():
+            (comments if line.is_comment else texts).append(source.text_of(line.text[:4096]))
+            size += 0 if line.is_comment else len(line.text)
+        if len(texts) == SAMPLE_LINES or (size > SEPARATOR_BYTES and len(texts) > 16):
+            break
+    return separator_of(texts or comments[-SAMPLE_LINES:]), 1

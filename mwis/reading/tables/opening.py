@@ -1,0 +1,19 @@
+"""A file as a table. The libraries for workbooks and Parquet are slow to import."""
+
+from mwis.reading.tables.delimited import TextTable
+from mwis.reading.tables.table import Table
+from mwis.reading.text.compression import container_of
+from mwis.reading.text.source import Source
+
+
+def open_table(source: Source, format: str | None = None, of_weights: bool = False) -> Table:
+    container = format if format in ("xlsx", "parquet") else container_of(source.head)
+    if container == "xlsx":
+        from mwis.reading.tables.workbook import read_sheet
+
+        return read_sheet(source, of_weights)
+    if container == "parquet":
+        from mwis.reading.tables.arrow import ParquetTable
+
+        return ParquetTable(source)
+    return TextTable(source)

@@ -1,0 +1,84 @@
+"""A table with an item and a resource in each row. Rank 0 reads it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mwis.reading.contents import Contents, Request, Uses
+from mwis.reading.naming import Named, contents_of_names
+from mwis.reading.options import InputOptions
+from mwis.reading.spellings import suspicions
+from mwis.reading.tables.columns import Judge
+from mwis.reading.tables.headers import column_title, is_index
+from mwis.reading.tables.layout import find_layout, shape_of
+from mwis.reading.tables.opening import open_table
+from mwis.reading.tables.pairs import Pairs, ends_in_totals, require_names, take_up_comments
+from mwis.reading.tables.plan import plan_pairs
+from mwis.reading.tables.table import Table
+from mwis.reading.text.rows import is_number
+
+
+def read(request: Request) -> Contents:
+    return contents_of_names(request, lambda: read_uses(request))
+
+
+def read_uses(request: Request) -> Named:
+    table = open_table(request.source)
+    keys = request.weight_file.keys if request.weight_file else None
+    weighed = set(keys) if isinstance(keys, list) else set()
+    plan = plan_pairs(table, completed(table, request.options, weighed))
+    pairs = Pairs(table, plan)
+    dropped = [pairs.rows - 1] if ends_in_totals(pairs) else []
+    require_names(pairs, dropped)
+    take_up_comments(pairs, weighed)
+    # An item exists even if --where leaves it no resource.
+    items = np.unique(np.delete(pairs.ends[0], dropped))
+    names, (users, used) = pairs.without(dropped)
+    item_names = [pairs.names[item] for item in items.tolist()]
+    places = dict(zip(item_names, range(len(items)), strict=True))
+    vertices = np.array([places.get(name, 0) for name in names], np.int32)[users]
+    resources, ids = np.unique(used, return_inverse=True)
+    resource_names = [names[resource] for resource in resources.tolist()]
+    table.warnings += map(table.note, suspicions(resource_names))
+    read_as = plan.read_as(pairs.rows - len(dropped), len(users), "table of items and resources,")
+    uses = Uses(vertices, ids.astype(np.int32), resource_names)
+    return Named(
+        item_names, read_as=read_as.replace(", of", ":", 1), warnings=table.warnings, uses=uses
+    )
+
+
+def completed(table: Table, options: InputOptions, weighed: set[str]) -> InputOptions:
+    """The options with the header and the columns decided."""
+    layout = find_layout(table, options.header, options.columns or ())
+    header = options.header
+    if header is None:
+        header = bool(layout.names) and layout.body[:1] != table.sample[:1]
+        if not layout.names and not layout.counts and len(layout.body) > 1:
+            header = starts_with_header(table, [row.cells for row in layout.body], weighed)
+        options = replace(options, header=header if header or not layout.names else None)
+        layout = find_layout(table, options.header, options.columns or ())
+    if options.columns is not None or not layout.body:
+        return options
+    judge = Judge(table, layout)
+    columns = judge.filled
+    if len(columns) == 3 and columns[0].distinct and columns[0].steps == {1}:
+        columns = columns[
+            bool(layout.names) and is_index(columns[0].name) and not columns[0].name :
+        ]
+    if len(columns) != 2:
+        example = ",".join(column_title(layout.names, column.index) for column in columns[:2])
+        readings = {f"--columns {example}": "the item's column, then the resource's"}
+        raise table.unclear("a row should have just an item and a resource", readings)
+    return replace(options, columns=(columns[0].index + 1, columns[1].index + 1))
+
+
+def starts_with_header(table: Table, rows: list[list[str]], weighed: set[str]) -> bool:
+    """A first row that shares nothing with the others, and has no weight, is none of them."""
+    first, below = rows[0], {cell for row in rows[1:] for cell in row}
+    if any(map(is_number, first)) or first[0] in weighed or below.intersection(first):
+        return False
+    if shape_of(first[0]) in set(map(shape_of, below)):
+        return False
+    if not weighed and not all("0" in shape_of(row[0]) for row in rows[1:]):
+        table.warn(f"took '{','.join(first):.60}' for a header; --no-header makes it a row")
+    return True
