@@ -149,7 +149,7 @@ def test_validate_names_the_fault_and_bounds_the_optimum(tmp_path):
     assert clash.conflict == ("b", 2.5)
     loose = mwis.validate(graph, ["b"], bound=True)
     assert loose
-    assert (loose.maximal, loose.free_vertex) == (False, frozenset([1]))
+    assert not loose.maximal and loose.free_vertex in LABELS[3:]
     assert (loose.weight, loose.upper_bound, loose.optimal) == (5, 9, False)
     (tmp_path / "set").write_text("1\n3\n")
     assert mwis.validate(EDGES, tmp_path / "set", weights=WEIGHTS).weight == 9

@@ -42,6 +42,10 @@ class Labels(ABC):
         labels: list[Any] = self.owned(graph)[chosen].tolist()
         return labels
 
+    def place_of(self, vertex: int) -> int:
+        """In the user's order."""
+        return vertex
+
     def numbers(self, graph: Graph) -> Int64Array:
         """The owned vertices as the input numbers them."""
         return self.owned(graph)
@@ -123,6 +127,9 @@ class Names(Labels):
         if self.places is not None:
             vertices = vertices[self.places[vertices].argsort()]
         return [self.values[vertex] for vertex in vertices.tolist()]
+
+    def place_of(self, vertex: int) -> int:
+        return vertex if self.places is None else int(self.places[vertex])
 
     def find(self, graph: Graph, keys: Keys) -> Int64Array:
         names = keys if isinstance(keys, list) else keys.tolist()

@@ -29,6 +29,7 @@ def validate_set(
     edge = verdict.conflict
     if (looped := instance.barred_vertex(chosen)) is not None:
         edge = edge or (looped, looped)
+    ends = sorted(edge or (), key=instance.labels.place_of)
     free = None if edge else verdict.free_vertex
     missing, forbidden = demands.unmet(graph, chosen)
     valid = edge is None and missing is None and forbidden is None
@@ -45,7 +46,7 @@ def validate_set(
         size=verdict.size,
         independent=edge is None,
         maximal=edge is None and free is None,
-        conflict=edge and (label_of(edge[0]), label_of(edge[1])),
+        conflict=(label_of(ends[0]), label_of(ends[1])) if ends else None,
         free_vertex=label_of(free),
         upper_bound=highest,
         optimal=valid and optimal,

@@ -86,7 +86,7 @@ def test_a_fault_is_named_with_its_line(file, text, line, cause):
 
 
 def test_lines_may_straddle_blocks_and_shares(file, monkeypatch):
-    monkeypatch.setattr(source.Source.chunks, "__defaults__", (0, None, 7))
+    monkeypatch.setattr(source.Source.chunks, "__defaults__", (0, None, 7, None))
     for seed in range(8):
         sample = random_sample(seed, largest=30)
         graph = loaded(file(metis(sample).replace(b"\n", b"\n% x\n")), rank_counts=(1, 7))

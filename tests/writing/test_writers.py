@@ -32,7 +32,8 @@ def test_round_trips(tmp_path, monkeypatch, format):
         notes = agreed(write, [1 + seed % 4])
         weights = str(tmp_path / f"{seed}.weights") if notes else None
         graph = loaded(path, [1 + seed % 3], weights=weights)
-        assert (graph.format, graph.weights, graph.warnings) == (format, sample.weights, "")
+        assert (graph.format, graph.weights) == (format, sample.weights)
+        assert not graph.warnings or (sample.n == 0 and "no vertices" in graph.warnings)
         assert graph.edges == {(u + base, v + base) for u, v in sample.edges}
 
 

@@ -17,8 +17,19 @@ from mwis.jit import Struct, entry, kernel
 from mwis.problem.labels import Consecutive
 from mwis.problem.weights import DECIMAL, Decimals, Flaw, are_integers, decimals_of
 from mwis.reading.contents import Contents, Request, Weighting, contents_of_lists
+from mwis.reading.text.dealing import is_dealt
 from mwis.reading.text.growing import Growing
-from mwis.reading.text.lines import Line, Share, count_lines, counts_in, first_data_line, last_line
+from mwis.reading.text.lines import (
+    DealtShare,
+    Line,
+    Share,
+    count_comments,
+    count_lines,
+    counts_in,
+    first_data_line,
+    last_line,
+    share_of,
+)
 from mwis.reading.text.scanning import (
     INVALID,
     NEWLINE,
@@ -33,7 +44,6 @@ from mwis.reading.text.scanning import (
 from mwis.reading.text.source import Source, agreeing, on_root
 
 HEADER = "the METIS header 'n m [fmt [ncon]]'"
-COMMENT_AFTER_NEWLINE = re.compile(rb"\n[ \t\r]*[%#]")
 OTHER_FORMAT = (
     "if this is not METIS, name the format with --format, such as adjlist, groups or sets"
 )
@@ -79,11 +89,14 @@ def read(request: Request) -> Contents:
     comm, source = request.comm, request.source
     header = on_root(comm, source.name, lambda: read_header(source))
     require_room(comm, header.n, header.m, source.note("the header's graph", header.line.number))
-    with agreeing(comm, source.name):
-        share = Share(
-            comm, without_blank_end(source) if header.weights else source, header.line.end
-        )
-    lists, weights = parse_shares(comm, share, header)
+    if is_dealt(comm, source):
+        with agreeing(comm, source.name), share_of(comm, source, header.line.end) as share:
+            lists, weights = parse_share(comm, share, header, 0)
+    else:
+        with agreeing(comm, source.name):
+            trimmed = without_blank_end(source) if header.weights else source
+            share = Share(comm, trimmed, header.line.end)
+        lists, weights = parse_shares(comm, share, header)
     entries = comm.sum(len(lists.neighbours))
     require_all_lines(source, header, lists, entries)
     whole = header.weights > 0 and not comm.any(weights.dtype == DECIMAL)
@@ -160,12 +173,7 @@ def parse_shares(comm: Communicator, share: Share, header: Header) -> Parsed:
 
 
 def count_vertex_lines(share: Share) -> int:
-    lines = 0
-    for chunk in share.raw_chunks():
-        lines += count_lines(chunk)
-        if b"%" in chunk or b"#" in chunk:
-            lines -= len(COMMENT_AFTER_NEWLINE.findall(b"\n" + chunk))
-    return lines
+    return sum(count_lines(chunk) - count_comments(chunk) for chunk in share.raw_chunks())
 
 
 def parse_share(comm: Communicator, share: Share, header: Header, first: int) -> Parsed:
@@ -177,6 +185,8 @@ def parse_share(comm: Communicator, share: Share, header: Header, first: int) ->
     offsets.extend(np.zeros(1, np.int64))
     vertex = first
     for text, lines in share.chunks():
+        if isinstance(share, DealtShare):
+            vertex = max(vertex, min(share.rows_before, header.n))
         parser = Parser(
             n=header.n,
             leading=header.sizes + header.weights,

@@ -193,7 +193,10 @@ def table_of(source: Source, document: Any) -> Table | None:
     """Rows, records or columns, in the ways that pandas saves them."""
     if isinstance(document, dict):
         if document.keys() >= {"schema", "data"}:
-            document = document["data"]
+            index = document["schema"].get("primaryKey", ["index"]) == ["index"]
+            document = [
+                {k: row[k] for k in row if k != "index" or not index} for row in document["data"]
+            ]
         elif document and not any(
             isinstance(x, dict | list | tuple | set) for x in document.values()
         ):

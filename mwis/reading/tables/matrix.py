@@ -11,7 +11,7 @@ from mwis.errors import InputError
 from mwis.problem.labels import excerpt, nearest_hint
 from mwis.reading.naming import Named
 from mwis.reading.options import InputOptions
-from mwis.reading.tables.conditions import Condition, number_in, parse_condition
+from mwis.reading.tables.conditions import TRUTH, Condition, number_in, parse_condition
 from mwis.reading.tables.headers import named_pairs
 from mwis.reading.tables.layout import count_titles
 from mwis.reading.tables.table import Row, Table
@@ -165,6 +165,8 @@ def is_convincing(rows: list[Row], matrix: Matrix, block: FloatArray) -> bool:
     beside = [as_id(row.cell(matrix.start - 1)) for row in body] if matrix.side else []
     words = not all(map(is_number, top + beside))
     flags = any(not is_number(cell) for cell in body[0].cells[matrix.start :] if cell)
+    if flags and all(name.lower() in TRUTH for name in top + beside) and (top or beside):
+        return False
     if top and beside:
         corner = rows[0].cell(matrix.start - 1)
         if is_number(corner) and rows[0].width == matrix.start + n:

@@ -1,8 +1,10 @@
 """Reading text in parallel: rank 0 reads the header, then each rank its share of the lines."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from mwis.arrays import Bytes
 from mwis.comm.communicator import Communicator
 from mwis.errors import InputError
 from mwis.problem.labels import excerpt
+from mwis.reading.text.dealing import Piece, dealt, is_dealt
 from mwis.reading.text.source import HEAD_BYTES, Source, on_root
 
 MOST_HEADER_LINES = 200_000
@@ -72,6 +75,11 @@ def count_lines(text: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
 
 
+def count_comments(text: bytes) -> int:
+    marked = b"%" in text or b"#" in text
+    return len(re.findall(rb"(?m)^[ \t\r]*[%#]", text)) if marked else 0
+
+
 def last_line(comm: Communicator, source: Source) -> int:
     """The number of the last line, for a message. Collective."""
     lines = (count_lines(chunk) + (not chunk.endswith(b"\n")) for chunk in source.chunks())
@@ -79,12 +87,12 @@ def last_line(comm: Communicator, source: Source) -> int:
 
 
 class Share:
-    """This rank's lines of the body. Rank 0 has them all if the source cannot be split."""
+    """This rank's lines of the body, which it reads for itself."""
 
     def __init__(self, comm: Communicator, source: Source, body: int) -> None:
         self.source = source
-        self.start, self.end = body, None if comm.rank == 0 else body
-        self.fraction = float(comm.rank == 0)
+        self.start, self.end = body, cast("int | None", None)
+        self.fraction = 1 / comm.size
         if source.size is not None and source.splittable:
             length = max(source.size - body, 0)
             self.start, self.end = (
@@ -104,10 +112,11 @@ class Share:
             position += len(block)
         return max(position, offset)
 
+    def whole_lines(self) -> Iterable[bytes]:
+        return () if self.start == self.end else self.source.chunks(self.start, self.end)
+
     def raw_chunks(self) -> Iterator[bytes]:
-        if self.start == self.end:
-            return
-        for chunk in self.source.chunks(self.start, self.end):
+        for chunk in self.whole_lines():
             self.unterminated = not chunk.endswith(b"\n")
             yield chunk + b"\n" if self.unterminated else chunk
 
@@ -127,5 +136,47 @@ class Share:
 
     def error(self, at: int, cause: str) -> InputError:
         """An error at a position of the current chunk."""
-        earlier = sum(map(count_lines, self.source.blocks(0, self.start))) + self._lines_done
+        earlier = self.lines_before() + self._lines_done
         return self.source.error(cause, earlier + self._chunk.count(b"\n", 0, at) + 1)
+
+    def lines_before(self) -> int:
+        return sum(map(count_lines, self.source.blocks(0, self.start)))
+
+
+class DealtShare(Share):
+    """This rank's lines of a stream that rank 0 unpacks. They can be read only once."""
+
+    def __init__(
+        self, comm: Communicator, source: Source, body: int, pieces: Iterable[Piece]
+    ) -> None:
+        super().__init__(comm, source, body)
+        self._pieces, self._lines_before = pieces, 0
+        self.rows_before = 0  # those lines of the body that are no comments
+
+    def whole_lines(self) -> Iterator[bytes]:
+        for index, piece in enumerate(self._pieces):
+            if index == 0:
+                self._lines_before, self.rows_before = piece.note
+            yield piece.data
+
+    def lines_before(self) -> int:
+        return self._lines_before
+
+
+def runs_of_lines(source: Source, body: int, ranks: int) -> Iterator[Piece]:
+    """Each rank in turn gets the lines that its part of the packed file holds."""
+    lines, rows, progress = sum(map(count_lines, source.blocks(0, body))), 0, [0.0]
+    for chunk in source.chunks(body, progress=progress):
+        yield Piece(int(progress[0] * ranks), chunk, (lines, rows))
+        count = count_lines(chunk)
+        lines, rows = lines + count, rows + count - count_comments(chunk)
+
+
+@contextmanager
+def share_of(comm: Communicator, source: Source, body: int) -> Iterator[Share]:
+    """Collective."""
+    if not is_dealt(comm, source):
+        yield Share(comm, source, body)
+        return
+    with dealt(comm, runs_of_lines(source, body, comm.size)) as pieces:
+        yield DealtShare(comm, source, body, pieces)

@@ -13,7 +13,7 @@ from mwis.jit import Struct, entry, kernel
 from mwis.problem.labels import is_integer
 from mwis.problem.weights import DECIMAL, Decimals
 from mwis.reading.text.growing import Growing
-from mwis.reading.text.lines import TOTAL, Share
+from mwis.reading.text.lines import TOTAL, Share, share_of
 from mwis.reading.text.scanning import (
     HASH,
     INVALID,
@@ -94,7 +94,8 @@ def read_records(
     outcome: Records | InputError | None
     with agreeing(comm, source.name):
         try:
-            outcome = parse_share(Share(comm, source, body), dialect, expected)
+            with share_of(comm, source, body) as share:
+                outcome = parse_share(share, dialect, expected)
         except InputError as error:
             outcome = error
     # The first trouble in the file decides, as it would on one rank.

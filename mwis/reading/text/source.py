@@ -54,8 +54,13 @@ class Source:
         return f"{self.name}: {text}" if line is None else f"{self.name}, line {line}: {text}"
 
     def blocks(
-        self, start: int = 0, end: int | None = None, block_bytes: int = BLOCK_BYTES
+        self,
+        start: int = 0,
+        end: int | None = None,
+        block_bytes: int = BLOCK_BYTES,
+        progress: list[float] | None = None,
     ) -> Iterator[bytes]:
+        """`progress` gets the fraction of the file that came before each block."""
         try:
             with self.path.open("rb") as file:
                 position = file.seek(self.mark_bytes + start) if self.size is not None else 0
@@ -64,6 +69,8 @@ class Source:
                     stop = len(block) if end is None else max(end - position, 0)
                     if piece := block[max(start - position, 0) : stop]:
                         yield piece
+                    if progress is not None:
+                        progress[:] = [file.tell() / (os.fstat(file.fileno()).st_size + 1)]
                     position += len(block)
                     if end is not None and position >= end:
                         return
@@ -84,11 +91,15 @@ class Source:
         return blocks
 
     def chunks(
-        self, start: int = 0, end: int | None = None, block_bytes: int = BLOCK_BYTES
+        self,
+        start: int = 0,
+        end: int | None = None,
+        block_bytes: int = BLOCK_BYTES,
+        progress: list[float] | None = None,
     ) -> Iterator[bytes]:
         """Blocks of whole lines. Only the last may lack its newline."""
         pending: list[bytes | memoryview] = []
-        for block in self.blocks(start, end, block_bytes):
+        for block in self.blocks(start, end, block_bytes, progress):
             if cut := block.rfind(b"\n") + 1:
                 yield b"".join([*pending, memoryview(block)[:cut]])
                 pending = []
