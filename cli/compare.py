@@ -145,6 +145,8 @@ def compare(
             experiment.forget_failures()
         with experiment.scratch() as scratch:
             sources = sources_of(graphs, input_options, scratch)
+            if (left := len(pending_of(experiment, sources, jobs))) < len(sources) * len(jobs):
+                click.echo(f"mwis: resuming with {counted(left, 'run')} to go", err=True)
             status = run_all(experiment, sources, jobs, ranks is None and launcher is None)
         if experiment.rows:
             publish(out, baseline)
@@ -191,11 +193,8 @@ def run_all(
     experiment: Experiment, sources: list[Source], jobs: list[Job], may_fall_back: bool
 ) -> int:
     """The exit status. Where no rank counts were asked for, one rank does if several fail."""
-    pending = [job for source in sources for job in experiment.pending(source, jobs)]
-    if len(pending) < len(sources) * len(jobs):
-        click.echo(f"mwis: resuming with {counted(len(pending), 'run')} to go", err=True)
     try:
-        return run_each(experiment, sources, jobs, pending)
+        return run_each(experiment, sources, jobs)
     except KeyboardInterrupt:
         tell_how_to_resume(experiment)
         raise
@@ -209,11 +208,13 @@ def run_all(
         return status
 
 
-def run_each(
-    experiment: Experiment, sources: list[Source], jobs: list[Job], pending: list[Job]
-) -> int:
+def pending_of(experiment: Experiment, sources: list[Source], jobs: list[Job]) -> list[Job]:
+    return [job for source in sources for job in experiment.pending(source, jobs)]
+
+
+def run_each(experiment: Experiment, sources: list[Source], jobs: list[Job]) -> int:
     """A graph that cannot be read does not hold up the others."""
-    status = 0
+    status, pending = 0, pending_of(experiment, sources, jobs)
     with live_progress(True) as listener:
         experiment.observer = Narrator(listener, len(pending))
         listener(Progress("compiling"))

@@ -210,6 +210,15 @@ def test_under_a_launcher_a_timeout_is_a_row_and_a_lost_launcher_is_none(tmp_pat
     assert not [path for path in (tmp_path / "mwis-results").iterdir() if path.is_dir()]
 
 
+def test_rank_counts_that_nobody_asked_for_may_fail_to_start(tmp_path, monkeypatch):
+    monkeypatch.setenv("MWIS_MPIEXEC", "false")
+    monkeypatch.setattr("mwis.cli.compare.usable_cores", lambda: 2)
+    done = invoke("compare", "path.graph", "--algos=ga", "--seeds=1")
+    assert done.status == 0 and "going on with one rank" in done.stderr
+    assert "resuming" not in done.stderr
+    assert [(row["ranks"], row["status"]) for row in rows_in(tmp_path)] == [(1, "ok")]
+
+
 def test_a_folder_takes_one_comparison_at_a_time(tmp_path):
     with open_experiment(tmp_path / "mwis-results", open_with_facts):
         assert "another comparison" in invoke("compare", "path.graph").stderr
