@@ -61,20 +61,21 @@ def test_the_manuals_script_runs_and_compares(tmp_path):
 
 def test_a_comparison_resumes_after_slurm_has_ended_its_job(tmp_path, monkeypatch):
     monkeypatch.setattr("mwis.compare.publishing.PLOTS", {})
-    grid = ["compare", "1dc.128", "--algos=arw", "--ranks=2", "--seeds=3", "--time-limit=1"]
+    grid = ["compare", "1dc.128", "--ranks=2", "--seeds=1"]
     grid += ["--launcher=srun --mpi=pmi2 -n {ranks}", "--out=."]
-    (tmp_path / "script").write_text(f"#!/bin/sh\n{shlex.join([*MWIS, *grid])}\n")
+    endless = ["--algos=ga,arw:time-limit=3600"]
+    (tmp_path / "script").write_text(f"#!/bin/sh\n{shlex.join([*MWIS, *grid, *endless])}\n")
     job, results = submit("script"), tmp_path / "results.jsonl"
     wait_until(lambda: has_ended(job) or (results.exists() and read_rows(tmp_path)))
     call("scancel", job)  # with the signals that end a job whose time has run out
     wait_until(lambda: has_ended(job))
     before = read_rows(tmp_path)
-    assert 0 < len(before) < 3, (tmp_path / "log").read_text()
-    done = invoke(*grid)
+    assert [row["algorithm"] for row in before] == ["ga"], (tmp_path / "log").read_text()
+    done = invoke(*grid, "--algos=ga,arw:time-limit=0.1")
     assert done.status == 0, done.stderr
     after = read_rows(tmp_path)
-    assert after[: len(before)] == before
-    assert [(row["seed"], row["status"]) for row in after] == [(0, "ok"), (1, "ok"), (2, "ok")]
+    assert after[:1] == before
+    assert [(row["algorithm"], row["status"]) for row in after] == [("ga", "ok"), ("arw", "ok")]
 
 
 @pytest.mark.parametrize(

@@ -84,14 +84,13 @@ def test_chosen_columns_identify_a_graph_when_it_is_resumed(tmp_path):
 
 
 def test_failures_become_rows_and_the_rest_go_on(tmp_path, plugin):
-    names = "everything,dies,hangs,hungry,first_vertex"
-    done = invoke(
-        "compare", "path.graph", "--algos", names, "--ranks=1", "--seeds=1", "--timeout=2"
-    )
+    arguments = ["compare", "path.graph", "--ranks=1", "--seeds=1"]
+    assert invoke(*arguments, "--algos=hangs", "--timeout=0.3").status == 1
+    done = invoke(*arguments, "--algos=everything,dies,hungry,first_vertex")
     assert done.status == 0, done.stderr
     rows = rows_in(tmp_path)
-    assert [row["status"] for row in rows] == ["invalid", "crash", "timeout", "ok", "ok"]
-    assert "adjacent" in rows[0]["error"] and rows[0]["weight"] is None
+    assert [row["status"] for row in rows] == ["timeout", "invalid", "crash", "ok", "ok"]
+    assert "adjacent" in rows[1]["error"] and rows[1]["weight"] is None
     assert "not maximal" in done.stdout and "chatter" not in done.stdout
     if sys.platform == "linux":
         assert rows[4]["working_memory_bytes"] < 2**24 < 2**27 < rows[3]["working_memory_bytes"]
