@@ -42,8 +42,9 @@ def run(bench: Bench) -> None:
             )
             rounds = runs["rnps"][0]["counters"]["rounds"]
             times = [f"{value:.2f}" for value in (synchronous, asynchronous)]
-            rows.append([spec, delay, rounds, *times, f"{synchronous / asynchronous:.2f}"])
-    header = ["graph", "delay each way (ms)", "rnps rounds", "rnps (s)", "rnpa (s)", "speed-up"]
+            gathered = runs["rnpa"][0]["counters"]["gathered"]
+            rows.append([spec, delay, rounds, *times, gathered])
+    header = ["graph", "delay each way (ms)", "rnps rounds", "rnps (s)", "rnpa (s)", "it gathered"]
     table("Two hosts over TCP", header, sorted(rows, key=lambda row: row[0]))
 
 

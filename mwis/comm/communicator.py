@@ -63,6 +63,10 @@ class Communicator(ABC):
     def idle(self) -> None:
         """Yield the core while waiting for other ranks."""
 
+    def latency(self) -> float:
+        """The seconds of an empty collective on a real network; the same on all ranks."""
+        return 0.0
+
     def sum(self, value: int) -> int:
         return int(self.allreduce(np.array([value], np.int64))[0])
 

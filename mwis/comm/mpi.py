@@ -21,6 +21,7 @@ EXCHANGE_TAG = 0
 # MPI before version 4 counts in 32 bits.
 LARGEST_MESSAGE_BYTES = 1 << 30
 NAP_SECONDS = 2e-4
+LATENCY_TRIALS = 4
 
 
 class MpiCommunicator(Communicator):
@@ -32,6 +33,19 @@ class MpiCommunicator(Communicator):
         self._sends: list[tuple[MPI.Request, Int64Array]] = []
         self._world = world
         self.crowded = has_more_ranks_than_cores(self.mpi)
+        self._latency = 0.0 if self.crowded else self._time_a_collective()
+
+    def _time_a_collective(self) -> float:
+        times = []
+        for _ in range(LATENCY_TRIALS):
+            self.barrier()
+            times.append(time.perf_counter())
+        return float(
+            self.allreduce(np.array([(times[-1] - times[0]) / (len(times) - 1)]), "min")[0]
+        )
+
+    def latency(self) -> float:
+        return self._latency
 
     def _wait(self, *requests: MPI.Request) -> None:
         while self.crowded and not MPI.Request.Testall(requests):

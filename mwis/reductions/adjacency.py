@@ -118,7 +118,9 @@ def touch(graph: DynamicGraph, v: int) -> None:
     vertex = graph.vertex[v]
     if vertex.state != State.OWNED:
         return
-    queue = Queue.WIDE if vertex.degree <= graph.widest else Queue.STRONG
+    # Most of what a peel touches would fail the first test of `reduce_wide`.
+    settled = (vertex.flags & graph.trusted_flags != 0) & (vertex.around >> 1 > vertex.weight)
+    queue = Queue.WIDE if (vertex.degree <= graph.widest) & (not settled) else Queue.STRONG
     queue = Queue.TWO if vertex.degree == 2 else queue
     queue = Queue.LOW if (vertex.degree <= 1) | (vertex.weight >= vertex.around) else queue
     if queue != Queue.STRONG or graph.feeds_strong_rules:

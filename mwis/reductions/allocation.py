@@ -12,6 +12,7 @@ from mwis.jit import entry, prefetch
 from mwis.reductions.adjacency import settle_account
 from mwis.reductions.buffers import buffer, grown
 from mwis.reductions.messages import index_border
+from mwis.reductions.peeling import BATCH
 from mwis.reductions.rule_sets import Rule
 from mwis.reductions.sifting import sift
 from mwis.reductions.state import (
@@ -158,6 +159,8 @@ class Memory:
             journal=buffer(slots, VERTEX),
             journal_ids=buffer(slots, np.int32),
             ceiling=np.full((slots >> BLOCK_BITS) + 1, UNKNOWN_RATING),
+            due=np.empty(BATCH, np.int32),
+            due_top=np.empty(BATCH, np.int32),
             tally=np.zeros(len(Rule), TALLY),
         )
         cut = buffer(2 * (arcs if ghosts else 0) + 2, np.int32, self.wide_border)

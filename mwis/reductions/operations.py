@@ -12,6 +12,7 @@ from mwis.reductions.adjacency import (
     adjacent,
     entries,
     neighbours,
+    prefetch_lists,
     push,
     remember,
     set_marks,
@@ -20,7 +21,6 @@ from mwis.reductions.adjacency import (
 from mwis.reductions.messages import global_id_of, owner_of, post
 from mwis.reductions.state import (
     BLOCK_BITS,
-    UNKNOWN_RATING,
     DynamicGraph,
     Flag,
     Kind,
@@ -39,6 +39,9 @@ def announce(graph: DynamicGraph, v: int, kind: Kind, weight: int) -> None:
     border.announcements += 1
     for u in entries(graph, v):
         if u >= border.originals and graph.vertex[u].state == State.GHOST:
+            if border.ranks == 2:  # spares a cache miss for every ghost
+                post(border, 1 - border.rank, kind, global_id_of(border, v), weight, NONE, NONE)
+                return
             rank = owner_of(border, u)
             if border.last_told[rank] != border.announcements:
                 border.last_told[rank] = border.announcements
@@ -104,6 +107,14 @@ def include(graph: DynamicGraph, v: int) -> None:
 
 
 @kernel
+def raise_ceiling(graph: DynamicGraph, v: int) -> None:
+    vertex = graph.vertex[v]
+    if vertex.state == State.OWNED:
+        block = v >> BLOCK_BITS
+        graph.ceiling[block] = max(graph.ceiling[block], vertex.around - vertex.weight, 1)
+
+
+@kernel
 def spread_loss(graph: DynamicGraph, v: int, loss: int) -> None:
     """Take what v has lost off its neighbours' sums."""
     at_border = False
@@ -128,7 +139,7 @@ def decrease_weight(graph: DynamicGraph, v: int, loss: int) -> None:
     elif loss != 0:
         remember(graph, v)
         vertex.weight -= loss
-        graph.ceiling[v >> BLOCK_BITS] = UNKNOWN_RATING
+        raise_ceiling(graph, v)
         touch(graph, v)
         if vertex.length > HUB and loss > 0 and not graph.on_trial:
             # A star would otherwise cost its whole list for every leaf.
@@ -171,16 +182,22 @@ def append(graph: DynamicGraph, v: int, u: int) -> None:
     remember(graph, v)
     vertex = graph.vertex[v]
     frozen = graph.on_trial and vertex.start < graph.trial_edges_start
-    if vertex.length >= 1 << vertex.spare or vertex.spare == 0 or frozen:
-        reserve(graph, v, vertex.degree * 3 // 2)
-    graph.edges[vertex.start + vertex.length] = u
-    vertex.length += 1
+    full = vertex.length >= 1 << vertex.spare or vertex.spare == 0
+    if full and vertex.degree < vertex.length <= HUB and not graph.on_trial:
+        place = vertex.start
+        while graph.vertex[graph.edges[place]].state <= State.GHOST:
+            place += 1
+        graph.edges[place] = u  # in a removed vertex's place
+    else:
+        if full or frozen:
+            reserve(graph, v, vertex.degree * 3 // 2)
+        graph.edges[vertex.start + vertex.length] = u
+        vertex.length += 1
     vertex.degree += 1
-    vertex.flags &= ~Flag.IN_NO_TRIANGLE.value
     if graph.vertex[u].state == State.GHOST:
         vertex.flags |= Flag.NEAR_GHOST
     vertex.around += counted_weight(graph, u)
-    graph.ceiling[v >> BLOCK_BITS] = UNKNOWN_RATING
+    raise_ceiling(graph, v)
     touch(graph, v)
 
 
@@ -201,7 +218,9 @@ def room_to_join(graph: DynamicGraph, target: int, source: int) -> int:
 @kernel
 def join(graph: DynamicGraph, target: int, source: int) -> None:
     """Give `target` the neighbours of `source`, which is not next to it or to a ghost."""
+    remember(graph, target)
     copied = neighbours(graph, source)
+    prefetch_lists(graph, copied)
     marking = graph.vertex[target].length <= HUB
     # With no removed vertex among them, these entries stay in place while the list grows.
     known = neighbours(graph, target) if marking else copied[:0]
@@ -209,6 +228,7 @@ def join(graph: DynamicGraph, target: int, source: int) -> None:
     for u in copied:
         if not (graph.mark[u] if marking else adjacent(graph, target, u)):
             add_edge(graph, target, u)
+    graph.vertex[target].flags &= ~Flag.IN_NO_TRIANGLE.value
     set_marks(graph, known, 0)
 
 

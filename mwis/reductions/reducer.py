@@ -19,15 +19,17 @@ from mwis.reductions.messages import take_messages
 from mwis.reductions.peeling import Thresholds
 from mwis.reductions.rule_sets import STRONG_RULES, Rule, RuleSet, mask_of
 from mwis.reductions.schedule import queue_everything, queue_remaining, reduce_locally
-from mwis.reductions.state import MESSAGE, Queue, State
+from mwis.reductions.state import MESSAGE, Flag, Queue, State
 
 # A chain of reductions that crosses the border at every step needs a message for each. After
 # this many, a rank pauses, so that border folds can shorten the chain everywhere at once.
 MOST_WAKE_UPS = 64
 # Between peels, border folds wait until they concern this share of the remaining vertices.
-WORTH_FOLDING = 1 / 1024
+WORTH_FOLDING = 1 / 256
 # With at most this share of the edges cut, little weight depends on ranks peeling in step.
 SMALL_CUT = 1 / 256
+# Otherwise asynchronous ranks lower the threshold this often before they meet again.
+SWEEPS = 2
 
 
 class Reducer:
@@ -61,6 +63,7 @@ class Reducer:
         self._wake_ups = 0
         self.use(rule_set.rules, rule_set.widest, rule_set.longest_copy)
         self.graph.largest_subproblem = rule_set.largest_subproblem
+        self.graph.retested = rule_set.retested
         self.graph.feeds_strong_rules = rule_set.has(*STRONG_RULES)
         queue_everything(self.graph)
 
@@ -121,19 +124,21 @@ class Reducer:
         graph, rule_set = self.graph, self.rule_set
         self.use(graph.rules, rule_set.widest_peeling, rule_set.longest_copy_peeling)
         graph.feeds_strong_rules = False
+        graph.trusted_flags = Flag.IN_NO_TRIANGLE if graph.triangle_votes < 0 else 0
         mine = np.array([graph.live, self.memory.cut_edges])
         start_size, cut_arcs = self.comm.allreduce(mine).tolist()
         may_drift = self.comm.size > 1 and isinstance(self._transport, Asynchronous)
         if may_drift and cut_arcs <= SMALL_CUT * self._source_arcs:
             self._peel_at_own_pace()
-        thresholds = Thresholds(self.comm, graph, self._source_size)
+        thresholds = Thresholds(self.comm, graph, self._source_size, SWEEPS if may_drift else 1)
+        self.further_work = thresholds.next_sweep
         while not self.timed_out and (live := thresholds.next_round()):
             self.options.progress(Progress("peeling", 1 - live / start_size))
             _, foldable = self.exchange_until_quiet()
             if foldable > WORTH_FOLDING * live and not self.timed_out:
                 self._folder.fold()
         # The last folds may have left messages behind.
-        graph.quota = 0
+        graph.quota, self.further_work = 0, None
         self.exchange_until_quiet()
 
     def _peel_at_own_pace(self) -> None:

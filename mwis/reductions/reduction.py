@@ -65,11 +65,12 @@ class Reduction:
         self._options = options
         self._transport = transport
         self._patience = patience
+        self._gathered = 0
         self._rule_set = rule_set or rule_set_of(options)
         if self.comm.size == 1:
             self._add_stage(graph, None)
         elif 0 < graph.n + graph.m <= gathered:
-            self._add_stage(graph, first_rank(graph))
+            self._gather(graph)
         else:
             self._reduce_across_ranks(graph, gathered)
 
@@ -81,8 +82,11 @@ class Reduction:
             small = kernel.n <= min(GATHERED_PER_RANK * self.comm.size, GATHERED_AT_MOST)
             self._add_stage(kernel, first_rank(kernel) if small else self._partition(kernel))
         if 0 < self.size.n + self.size.m <= gathered and not self.timed_out:
-            kernel = self.kernel()
-            self._add_stage(kernel, first_rank(kernel))
+            self._gather(self.kernel())
+
+    def _gather(self, graph: Graph) -> None:
+        self._gathered = graph.n
+        self._add_stage(graph, first_rank(graph))
 
     def _partition(self, graph: Graph) -> AnyArray | None:
         from mwis.graph.partitioning import partition
@@ -163,4 +167,5 @@ class Reduction:
             "mutual_moves": mutual_moves,
             "conflicting_includes": conflicts,
             "outdated_messages": outdated,
+            "gathered": self._gathered,
         }

@@ -49,6 +49,7 @@ class RuleSet:
     longest_copy: int = 64  # the longest list that a fold may copy
     longest_copy_peeling: int = 16
     largest_subproblem: int = 10
+    retested: int = 24  # above this degree, a vertex is tested again only after losing a ninth
     # For the strong rules:
     widest_struction: int = 32
     most_new_edges: int = 32  # that a struction may add for each vertex that it removes
@@ -77,12 +78,14 @@ ANY_DEGREE = 1 << 16
 PAPER = RuleSet(
     rules=SIMPLICIAL | SINGLE_EDGE | SUBPROBLEM | mask_of(Rule.BORDER_V_SHAPE),
     widest=ANY_DEGREE,
-    widest_peeling=10,
+    widest_peeling=12,
 )
 FAST = replace(
     PAPER, rules=SIMPLICIAL | SINGLE_EDGE, widest=32, widest_peeling=0, longest_copy_peeling=6
 )
-STRONG = replace(PAPER, rules=PAPER.rules | mask_of(*STRONG_RULES), largest_subproblem=16)
+STRONG = replace(
+    PAPER, rules=PAPER.rules | mask_of(*STRONG_RULES), largest_subproblem=16, retested=128
+)
 # On one rank these keep unit weights at 1, as an unweighted local search needs.
 KERMIS = RuleSet(
     rules=mask_of(Rule.TWIN, Rule.FUNNEL, Rule.DESK, Rule.UNCONFINED, Rule.CRITICAL_SET),

@@ -2,14 +2,14 @@
 
 from mwis.jit import Status, entry, kernel, prefetch
 from mwis.reductions.adjacency import enabled, pop, push, settle_account, touch
-from mwis.reductions.operations import HUB, announce, spread_loss
+from mwis.reductions.operations import announce, spread_loss
 from mwis.reductions.peeling import is_sweeping, sweep
 from mwis.reductions.rule_sets import Rule
 from mwis.reductions.rules.low_degree import move_pendant, reduce_degree_two, reduce_low
 from mwis.reductions.rules.simplicial import reduce_simplicial
 from mwis.reductions.rules.single_edge import reduce_basic_single_edge, reduce_extended_single_edge
 from mwis.reductions.rules.subproblems import is_hopeless, reduce_by_clique_cover, reduce_subproblem
-from mwis.reductions.state import LARGEST_SUBGRAPH, DynamicGraph, Flag, Kind, Queue, State
+from mwis.reductions.state import LARGEST_SUBGRAPH, DynamicGraph, Kind, Queue, State
 
 LOOKAHEAD = 8
 
@@ -25,7 +25,7 @@ def queue_remaining(graph: DynamicGraph, queue: Queue) -> None:
     for v in range(graph.size - 1, -1, -1):
         if graph.vertex[v].state == State.OWNED:
             push(graph, queue, v)
-            if graph.vertex[v].degree > HUB:
+            if graph.vertex[v].degree > graph.retested:
                 graph.degree_when_tested[v] = 0
 
 
@@ -34,13 +34,11 @@ def reduce_wide(graph: DynamicGraph, v: int) -> bool:
     vertex = graph.vertex[v]
     degree = vertex.degree
     # Without a triangle only neighbourhood folding is left, which needs v to outweigh all its
-    # neighbours but one. The flag misses an edge added between them, so only peeling trusts it.
-    peeling = graph.threshold > 0
-    if peeling and vertex.flags & Flag.IN_NO_TRIANGLE:  # noqa: SIM102
-        if vertex.around - vertex.around // degree > vertex.weight:
-            return False
-    if degree > HUB:
-        # A hub is tested again only after losing a fixed share of its neighbours.
+    # neighbours but one. The flag misses edges that folds add, so only peeling trusts it.
+    trusted = vertex.flags & graph.trusted_flags
+    if trusted and vertex.around - vertex.around // degree > vertex.weight:
+        return False
+    if degree > graph.retested:
         if degree + (degree >> 3) > graph.degree_when_tested[v] > 0:
             return False
         graph.degree_when_tested[v] = degree

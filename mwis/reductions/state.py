@@ -40,7 +40,7 @@ class Queue(IntEnum):
 
 class Flag(IntEnum):
     SAVED = 1  # in the journal of the current trial
-    IN_NO_TRIANGLE = 2  # as far as last examined, and with no new neighbour since
+    IN_NO_TRIANGLE = 2  # as far as last examined, and not the target of a fold since
     NEAR_GHOST = 4  # it has, or once had, a ghost neighbour
 
 
@@ -71,6 +71,8 @@ class Kind(IntEnum):
     CLAIMED = 4  # a border fold with priority `weight` wants it
     EDGE = 5  # it gains the neighbour `other`, of weight `weight` and rank `tag`
     ASKED = 6  # rank `other` wants ticket `tag` answered
+    RATE = 7  # it is the heavier end of the V-shape `other`; `weight` is the lighter, of rank `tag`
+    RATED = 8  # folding the V-shape `other` would add `weight` to its rating
 
 
 MESSAGE = np.dtype(
@@ -149,6 +151,7 @@ class DynamicGraph(Struct):
     # The rule set:
     rules: int = 0
     widest: int = 0
+    retested: int = 0
     longest_copy: int = 0
     largest_subproblem: int = 0
     feeds_strong_rules: bool = False
@@ -163,6 +166,12 @@ class DynamicGraph(Struct):
     threshold: int = 0
     cursor: int = 0
     quota: int = 0
+    trusted_flags: int = 0
+    triangle_votes: int = 0  # tests that found one, less those that did not
+    due: Int32Array  # the next blocks that may reach the threshold
+    due_top: Int32Array
+    due_count: int = 0
+    due_next: int = 0
     # Accounts; work is counted in list entries read.
     work: int = 0
     next_spread: int = 0

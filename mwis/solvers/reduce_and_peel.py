@@ -17,6 +17,11 @@ from mwis.solvers.greedy import maximise
 __all__ = ["finish", "greedy_if_hurried", "is_hurried", "prepare", "rnpa", "rnps"]
 
 SET_UP_SECONDS = 3e-8  # of a reducer, for each vertex and arc, on a graph with no locality
+PEELING_SECONDS = 4e-7  # for each vertex and edge of such a graph
+WAITS = 2000  # for a collective, while ranks peel in step
+WIDE_BORDER = 1 / 16  # ghosts for each vertex
+# Below the first, waiting costs too little to matter; the second takes about 500 MB.
+SMALLEST_GATHERED, LARGEST_GATHERED = 1 << 18, 1 << 23
 
 
 def is_hurried(graph: Graph, options: Options) -> bool:
@@ -44,10 +49,20 @@ def finish(graph: Graph, reduction: Reduction, lifted: BoolArray, transport: Tra
     )
 
 
-def reduce_and_peel(graph: Graph, options: Options, transport: Transport) -> Solution:
+def quicker_on_one_rank(graph: Graph) -> int:
+    """The vertices plus edges below which ranks that peel in step would mostly wait."""
+    size = min(int(WAITS * graph.comm.latency() / PEELING_SECONDS), LARGEST_GATHERED)
+    if size < SMALLEST_GATHERED:
+        return 0
+    return size if graph.comm.sum(len(graph.ghost_ids)) > WIDE_BORDER * graph.n else 0
+
+
+def reduce_and_peel(
+    graph: Graph, options: Options, transport: Transport, gathered: int = 0
+) -> Solution:
     if hurried := greedy_if_hurried(graph, options):
         return hurried
-    reduction = Reduction(graph, options, transport)
+    reduction = Reduction(graph, options, transport, gathered=gathered)
     return finish(graph, reduction, reduction.peel(), transport)
 
 
@@ -56,4 +71,5 @@ def rnps(graph: Graph, options: Options) -> Solution:
 
 
 def rnpa(graph: Graph, options: Options) -> Solution:
-    return reduce_and_peel(graph, options, Asynchronous(options.buffer_size))
+    gathered = quicker_on_one_rank(graph) if options.partition == "none" else 0
+    return reduce_and_peel(graph, options, Asynchronous(options.buffer_size), gathered)

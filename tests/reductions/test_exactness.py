@@ -84,6 +84,18 @@ def test_the_papers_rules_keep_the_optimum_and_all_occur():
     assert {event for event in PAPER_EVENTS if seen[event] < 3} == set()
 
 
+def test_pendants_of_ghosts_fold_in_the_first_sweeps():
+    """Trees with a few more edges, numbered at random, have them in long chains."""
+    for seed in range(400):
+        rng = np.random.default_rng(seed)
+        n = int(rng.integers(2, 24))
+        name = rng.permutation(n).tolist()
+        pairs = [(v, int(rng.integers(v))) for v in (*range(1, n), *rng.integers(1, n, seed % 3))]
+        edges = sorted({tuple(sorted((name[u], name[v]))) for u, v in pairs})
+        weights = rng.integers(1, (3, 6, 200)[seed % 3], n).tolist()
+        check_reduction(Sample(weights, edges), seed, 2 + seed % 4)
+
+
 def test_the_fast_rules_keep_the_optimum():
     for seed in range(100):
         check_reduction(random_sample(seed, largest=22), seed, 1 + seed % 3, Options(rules="fast"))

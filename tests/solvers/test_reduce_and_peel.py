@@ -6,6 +6,7 @@ import pytest
 from mwis.algorithm import Clock, Options
 from mwis.baselines.htwis import htwis
 from mwis.check.checker import check
+from mwis.comm.communicator import Communicator
 from mwis.comm.simulated import simulate
 from mwis.graph.arcs import from_edges
 from mwis.graph.build import with_weights
@@ -65,6 +66,16 @@ def test_peeling_holds_its_weight_when_most_edges_are_cut(function):
     weight, solution, _ = solve_edges(function, *random_graph(2), ranks=4)
     assert solution.counters["border_v_shape"] > 0
     assert weight > 0.99 * alone > greedy
+
+
+def test_a_slow_network_sends_a_small_graph_with_a_wide_border_to_one_rank(monkeypatch):
+    assert solve_edges(rnpa, *random_graph(3), ranks=2)[1].counters["gathered"] == 0
+    monkeypatch.setattr(Communicator, "latency", lambda comm: 1e-3)
+    weight, solution, rounds = solve_edges(rnpa, *random_graph(3), ranks=2)
+    assert solution.counters["gathered"] == 3000 and rounds < 60
+    assert weight == solve_edges(rnpa, *random_graph(3))[0]
+    path = 3000, [range(2999), range(1, 3000)], [1] * 3000
+    assert solve_edges(rnpa, *path, ranks=2)[1].counters["gathered"] == 0
 
 
 def test_asynchronous_ranks_with_a_small_cut_peel_without_rounds(monkeypatch):

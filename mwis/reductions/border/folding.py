@@ -19,9 +19,10 @@ import numpy as np
 from mwis.arrays import NONE, AnyArray, Int8Array, Int32Array, Int64Array
 from mwis.comm.communicator import Communicator
 from mwis.comm.routing import Route, deliver
-from mwis.jit import entry, kernel
+from mwis.jit import entry, kernel, prefetch
 from mwis.reductions.adjacency import entries, neighbours, pop, push, settle_account
 from mwis.reductions.allocation import Memory
+from mwis.reductions.border.loading import BATCH, load_by_id, load_queued, load_vertices
 from mwis.reductions.border.receiving import accept
 from mwis.reductions.buffers import buffer
 from mwis.reductions.messages import GOLDEN, global_id_of, local_id, owner_of, post, take_messages
@@ -69,12 +70,23 @@ def ends_of(graph: DynamicGraph, v: int) -> tuple[int, int]:
     return (x, y) if graph.vertex[x].weight <= graph.vertex[y].weight else (y, x)
 
 
+@kernel
+def load_ends(graph: DynamicGraph, claims: Claims, i: int) -> None:
+    """Call it for every claim in turn."""
+    if i % BATCH == 0:
+        count = min(BATCH, len(claims) - i)
+        for j in range(count):
+            graph.slack[j] = claims[i + j].end
+        load_by_id(graph, graph.slack[:count])
+
+
 @entry
 def claim_ends(
     graph: DynamicGraph, round_number: int, centres: Int32Array, owners: Int32Array, claims: Claims
 ) -> int:
     border, count = graph.border, 0
     while graph.queue_size[Queue.BORDER]:
+        load_queued(graph, Queue.BORDER)
         v = pop(graph, Queue.BORDER)
         vertex = graph.vertex[v]
         if vertex.state == State.OWNED and vertex.degree == 2 and vertex.weight < vertex.around:
@@ -96,7 +108,8 @@ def show_claims(graph: DynamicGraph, claims: Claims, highest: Int64Array) -> Non
         end = local_id(graph.border, claim.end)
         if graph.vertex[end].degree <= HUB:
             highest[end] = max(highest[end], claim.priority)
-    for claim in claims:
+    for i, claim in enumerate(claims):
+        load_ends(graph, claims, i)
         end = local_id(graph.border, claim.end)
         if highest[end] == claim.priority:
             announce(graph, end, Kind.CLAIMED, claim.priority)
@@ -112,6 +125,9 @@ def answer_claims(
         highest[local_id(border, message.vertex)] = message.weight
     for i in range(len(claims)):
         claim = claims[i]
+        if i + 1 < len(claims):
+            for u in entries(graph, local_id(border, claims[i + 1].end)):
+                prefetch(highest, u)
         end, other_end = local_id(border, claim.end), local_id(border, claim.other_end)
         answers[i] = Answer.TOO_WIDE if highest[end] == 0 else Answer.OUTBID
         if highest[end] == claim.priority:
@@ -137,6 +153,8 @@ def order_folds(
     """As `transfer_weight` for a triangle; else as `fold_v_shape`, from the heavier end."""
     border = graph.border
     for i in range(len(centres)):
+        if i % BATCH == 0:
+            load_vertices(graph, centres[i : i + BATCH])
         v, answer = centres[i], min(answers[2 * i], answers[2 * i + 1])
         to_light, to_heavy = orders[2 * i], orders[2 * i + 1]
         to_light.ticket = to_heavy.ticket = to_light.other_owner = to_heavy.other_owner = NONE
@@ -164,6 +182,7 @@ def order_folds(
 def obey_orders(graph: DynamicGraph, claims: Claims, orders: Orders) -> None:
     border = graph.border
     for i in range(len(orders)):
+        load_ends(graph, claims, i)
         order, other = orders[i], claims[i].other_end
         if order.ticket == NONE:
             continue

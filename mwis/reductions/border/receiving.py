@@ -1,10 +1,12 @@
 """Acting on other ranks' messages."""
 
 from mwis.arrays import NONE
-from mwis.jit import entry, kernel, prefetch
+from mwis.jit import entry, kernel
 from mwis.reductions.adjacency import adjacent, entries, neighbours, settle_account
 from mwis.reductions.allocation import Memory
-from mwis.reductions.messages import give_id, home_cell, local_id, owner_of
+from mwis.reductions.border.loading import BATCH, load_by_id
+from mwis.reductions.border.lookahead import peel_if_due, surcharge
+from mwis.reductions.messages import give_id, local_id, owner_of, post
 from mwis.reductions.operations import (
     add_edge,
     counted_weight,
@@ -17,7 +19,7 @@ from mwis.reductions.operations import (
 )
 from mwis.reductions.rule_sets import Rule
 from mwis.reductions.rules.low_degree import reduce_low
-from mwis.reductions.schedule import LOOKAHEAD, is_cramped
+from mwis.reductions.schedule import is_cramped
 from mwis.reductions.state import DynamicGraph, Kind, Messages, State
 from mwis.reductions.trail import record_answer
 
@@ -84,15 +86,27 @@ def accept_edge(graph: DynamicGraph, v: int, other_id: int, weight: int, owner: 
 
 
 @kernel
-def prefetch_for(graph: DynamicGraph, messages: Messages, i: int) -> None:
-    """A message needs a table cell, an id, a record and a list, each found through the last."""
-    border = graph.border
-    prefetch(border.lookup, home_cell(border, messages[i + 4 * LOOKAHEAD].vertex))
-    index = border.lookup[home_cell(border, messages[i + 2 * LOOKAHEAD].vertex)]
-    prefetch(border.global_id, index)
-    prefetch(graph.vertex, border.originals + index)
-    index = border.lookup[home_cell(border, messages[i + LOOKAHEAD].vertex)]
-    prefetch(graph.edges, graph.vertex[border.originals + max(index, 0)].start)
+def accept_advice(graph: DynamicGraph, end: int, messages: Messages, i: int) -> None:
+    border, message = graph.border, messages[i]
+    centre, extra = local_id(border, message.other), message.weight
+    if graph.vertex[end].state != State.OWNED or graph.vertex[centre].state > State.GHOST:
+        return
+    if message.kind == Kind.RATE:
+        extra = surcharge(graph, centre, end)
+        if message.tag != border.rank:
+            post(border, message.tag, Kind.RATED, message.weight, extra, message.other, NONE)
+            return
+        end = local_id(border, message.weight)
+    peel_if_due(graph, end, extra)
+
+
+@kernel
+def load_for(graph: DynamicGraph, messages: Messages) -> None:
+    ids, count = graph.slack, 0
+    for message in messages:
+        ids[count], ids[count + 1] = message.vertex, message.other
+        count += 1 + (message.other != NONE)
+    load_by_id(graph, ids[:count])
 
 
 @entry
@@ -102,8 +116,8 @@ def accept_messages(graph: DynamicGraph, messages: Messages) -> int:
     for i in range(len(messages)):
         if is_cramped(graph):
             return i
-        if i + 4 * LOOKAHEAD < len(messages):
-            prefetch_for(graph, messages, i)
+        if i % BATCH == 0:
+            load_for(graph, messages[i : i + BATCH])
         message = messages[i]
         v = local_id(border, message.vertex)
         if message.kind == Kind.INCLUDED:
@@ -112,6 +126,8 @@ def accept_messages(graph: DynamicGraph, messages: Messages) -> int:
             accept_move(graph, v, message.weight, local_id(border, message.other), message.tag)
         elif message.kind == Kind.ASKED:
             record_answer(graph.trail, v, message.other, message.tag)
+        elif message.kind >= Kind.RATE:
+            accept_advice(graph, v, messages, i)
         elif message.kind == Kind.EDGE:
             if not accept_edge(graph, v, message.other, message.weight, message.tag):
                 return i

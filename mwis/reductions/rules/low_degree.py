@@ -2,6 +2,7 @@
 
 from mwis.jit import kernel
 from mwis.reductions.adjacency import adjacent, enabled, is_inner, neighbours, push, settle_account
+from mwis.reductions.border.lookahead import look_ahead, peel_if_due, surcharge
 from mwis.reductions.messages import global_id_of, owner_of, post
 from mwis.reductions.operations import (
     HUB,
@@ -105,7 +106,12 @@ def reduce_degree_two(graph: DynamicGraph, v: int) -> bool:
             return settle_account(graph, Rule.WEIGHT_TRANSFER, True)
     elif vertex.weight < light.weight:
         return settle_account(graph, Rule.V_SHAPE, False)
-    elif owned:
+    elif not owned:
+        if graph.threshold > 0:
+            look_ahead(graph, v, x, y)
+    elif graph.threshold > 0 and peel_if_due(graph, x, surcharge(graph, v, y) // 2):
+        return True  # so clearly due that folding first would gain nothing
+    else:
         either_way = heavy.weight <= vertex.weight
         if either_way and light.degree < heavy.degree:
             x, y = y, x

@@ -1,7 +1,7 @@
 """Rules that solve a small neighbourhood: heavy vertex and the foldings (Lamm et al., 2019)."""
 
 from mwis.arrays import NONE
-from mwis.jit import kernel, lowest_bit
+from mwis.jit import kernel, lowest_bit, prefetch
 from mwis.reductions.adjacency import entries, neighbours, set_marks, settle_account
 from mwis.reductions.operations import (
     HUB,
@@ -108,6 +108,7 @@ def is_hopeless(graph: DynamicGraph, v: int) -> bool:
     doubtful = lightest = witness = 0
     for i in range(len(members)):
         weights[i] = graph.vertex[members[i]].weight
+        prefetch(graph.edges, graph.vertex[members[i]].start)
         slack[i] = vertex.weight - weights[i]
         doubtful |= (slack[i] >= 0) << i
         lightest = i if weights[i] < weights[lightest] else lightest
@@ -131,6 +132,7 @@ def is_hopeless(graph: DynamicGraph, v: int) -> bool:
         if doubtful == 0 or free == 0:
             break
     set_marks(graph, members, 0)
+    graph.triangle_votes += 1 if joined else -1
     if doubtful or not apart or vertex.around - weights[lightest] <= vertex.weight:
         return False
     vertex.flags |= 0 if joined else Flag.IN_NO_TRIANGLE.value
