@@ -120,7 +120,7 @@ def test_first_runs_at_once_then_a_damaged_cache_then_none(tmp_path):
     )
 
     def check_with(cache, count):
-        env = {"MWIS_CACHE_DIR": cache}
+        env = {"MWIS_CACHE_DIR": cache, "NUMBA_BOUNDSCHECK": 1}  # so that it has to compile
         for process in [start(sys.executable, "-c", program, env=env) for _ in range(count)]:
             done = finish(process)
             assert (done.stdout, done.stderr) == ("(-1, -1, 0)\n", "")
