@@ -57,18 +57,21 @@ def decimals_from(values: Iterable[Any]) -> Decimals:
     if isinstance(values, np.ndarray):
         if values.ndim != 1:
             raise InputError(f"weights must have one dimension, not {values.ndim}")
-        if values.dtype.kind in "biuf":
+        if values.dtype.kind in "bi":
+            return decimals_of(values)
+        if values.dtype.kind in "uf":
             floats = values.astype(np.float64)
             if ((abs(floats) < LARGEST_EXACT_FLOAT) & (floats == np.floor(floats))).all():
                 return decimals_of(values)
         # Only numpy knows the shortest decimals of its narrow floats.
         values = (values.astype(str) if values.dtype == np.float32 else values).tolist()
     items = list(values)
-    if all(type(item) is int and abs(item) < 2**63 for item in items):
+    kinds = set(map(type, items))
+    if kinds <= {int} and max(map(abs, items), default=0) < 2**63:
         return decimals_of(np.array(items, np.int64))
     from mwis.reading.text.numbers import parse_numbers
 
-    return parse_numbers([text_of(item) for item in items])
+    return parse_numbers(list(map(repr if kinds == {float} else text_of, items)))
 
 
 def text_of(value: Any) -> str:
