@@ -61,7 +61,7 @@ def test_the_manuals_script_runs_and_compares(tmp_path):
 
 def test_a_comparison_resumes_after_slurm_has_ended_its_job(tmp_path, monkeypatch):
     monkeypatch.setattr("mwis.compare.publishing.PLOTS", {})
-    grid = ["compare", "1dc.128", "--ranks=2", "--seeds=1"]
+    grid = ["compare", "hamming10-4", "--ranks=2", "--seeds=1"]
     grid += ["--launcher=srun --mpi=pmi2 -n {ranks}", "--out=."]
     endless = ["--algos=ga,arw:time-limit=3600"]
     (tmp_path / "script").write_text(f"#!/bin/sh\n{shlex.join([*MWIS, *grid, *endless])}\n")
