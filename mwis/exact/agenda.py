@@ -35,6 +35,7 @@ COMPONENT = np.dtype(
             "step",  # zero until it is approached from above
             "first_step",
             "cost",  # the work of the last attempt that lowered the bound
+            "foreseen",  # the work of a search on bitsets for any better set; FOREVER if unknown
             "lent",  # whether it is searched elsewhere
         )
     ]
@@ -69,8 +70,7 @@ class Turns(Struct):
     # Of the attempt:
     started: int = 0  # the work count when it began
     trial: int = 0  # the work after which it is given up for another kind
-    foreseen: int = FOREVER  # its work on bitsets
-    best: int = 0  # when that was foreseen
+    best: int = 0  # the component's, when it began
 
 
 @entry
@@ -91,7 +91,8 @@ def choose_root_engine(turns: Turns) -> None:
         probe = trial_for(search.size)
         whole = root.high == search.high
         start_on_bitsets(search, float(max(IN_SIGHT >> 4, probe) if whole else probe))
-        turns.foreseen = root.foreseen
+        if root.base + root.best < component.best + component.grain:
+            component.foreseen = root.foreseen
         if root.foreseen <= (probe if dense else search.patience):
             root.deadline = root.started + 4 * probe
         elif dense and component.cost == 0 and not turns.is_task:
@@ -107,7 +108,7 @@ def choose_root_engine(turns: Turns) -> None:
 def start_attempt(turns: Turns) -> None:
     search, graph = turns.search, turns.search.graph
     component = turns.components[turns.current]
-    turns.started, turns.foreseen, turns.best = graph.work, FOREVER, component.best
+    turns.started, turns.best = graph.work, component.best
     is_new = search.low != component.low or search.high != component.high
     search.low, search.high, search.grain = component.low, component.high, component.grain
     search.size = total = 0
@@ -156,9 +157,9 @@ def end_trial(turns: Turns) -> bool:
     component = turns.components[turns.current]
     if turns.trial < trial_for(turns.search.size):
         return False
-    if turns.foreseen <= IN_SIGHT:
+    if component.foreseen <= IN_SIGHT:
         turns.trial = FOREVER
-    elif component.best == turns.best or turns.foreseen == FOREVER:
+    elif component.best == turns.best or component.foreseen == FOREVER:
         component.step = component.first_step
     return turns.trial == FOREVER
 

@@ -28,6 +28,7 @@ class Batch:
         components["low"], components["high"] = starts[by_size], starts[by_size + 1]
         components["upper"] = self._totals(weights)
         components["first_step"] = components["upper"] // (STEPS_PER_WEIGHT * sizes[by_size]) + 1
+        components["foreseen"] = FOREVER
         components["grain"] = np.gcd.reduceat(weights[order], starts[:-1])[by_size]
         graph = UndoableGraph.of(offsets, neighbours, weights)
         graph.order[:] = order
@@ -42,8 +43,15 @@ class Batch:
 
     @property
     def foreseen(self) -> int:
-        """The work of the attempt under way, roughly and at most; FOREVER if nothing is known."""
-        return self._turns.foreseen
+        """The work that the last component needs in all, roughly; FOREVER if that is unknown."""
+        components, current = self._turns.components, self._turns.current
+        known = self.unsolved <= 1 and current < len(components)
+        return int(components["foreseen"][current]) if known else FOREVER
+
+    @property
+    def spent(self) -> int:
+        """The work of the attempt under way."""
+        return self.search.graph.work - self._turns.started
 
     @property
     def upper_bound(self) -> int:

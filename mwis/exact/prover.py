@@ -75,7 +75,7 @@ class Prover:
 
     @property
     def foreseen_seconds(self) -> float:
-        """What the whole search is likely to take at most; infinite if that is unknown."""
+        """What the proof is likely to take from now, at most; infinite if that is unknown."""
         foreseen = math.inf if self._spanning_bound else self._searches.foreseen
         return foreseen * SECONDS_PER_WORK / self._comm.size
 

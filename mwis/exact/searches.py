@@ -37,17 +37,22 @@ class Searches:
         self._counts = np.zeros(2, np.int64)  # the nodes and stolen tasks of past shared searches
         self._unsolved = np.zeros(comm.size, np.int64)  # on each rank
         self._packing = False  # on any rank
-        self.foreseen = math.inf  # the work for the last open component
+        self.foreseen = math.inf  # the work that is left, once only one component is open
 
     def count_open(self) -> int:
         """The open components. Brings the ranks' common knowledge up to date."""
         batch, shared = self._batch, self._shared
         packing = any(packer.busy for packer in self._packers.values())
-        facts = np.array(self._comm.allgather((batch.unsolved, packing, batch.foreseen)))
+        facts = np.array(
+            self._comm.allgather((batch.unsolved, packing, batch.foreseen, batch.spent))
+        )
         self._unsolved, self._packing = facts[:, 0], bool(facts[:, 1].any())
         count = int(self._unsolved.sum()) + (shared is not None)
-        foreseen = shared.foreseen if shared else facts[self._unsolved.argmax(), 2]
-        self.foreseen = float(foreseen) if count == 1 and foreseen < FOREVER else math.inf
+        whole, spent = (
+            (shared.foreseen, shared.spent) if shared else facts[facts[:, 0].argmax(), 2:]
+        )
+        left = float(max(whole - spent, spent // 2))
+        self.foreseen = left if count == 1 and whole < FOREVER else math.inf
         return count
 
     def step(self, budget: int, seconds: float | None) -> float:

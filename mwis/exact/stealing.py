@@ -146,12 +146,17 @@ class SharedSearch:
         self._trial = trial_for(graph.n + 2 * graph.m)
         self.worker = Worker(comm, graph)
         self._started = self._work = 0
-        self.foreseen = FOREVER  # the work of the whole attempt
+        self.foreseen = int(self._record["foreseen"][0])
         self._start_attempt()
 
     @property
     def is_open(self) -> bool:
         return bool(self._record["best"][0] < self._record["upper"][0])
+
+    @property
+    def spent(self) -> int:
+        """The work of the attempt under way, on all ranks."""
+        return self._work - self._started
 
     def advance(self, transport: Transport, seconds: float, work: float) -> int:
         """A turn in which no rank takes longer, or does more. Returns the work of all."""
@@ -164,18 +169,20 @@ class SharedSearch:
         batch = worker.batch
         mine = (worker.found, worker.bound, worker.busy, batch.search.graph.work, worker.foreseen)
         found, bounds, busy, works, foreseen = zip(*comm.allgather(mine), strict=True)
-        before, self._work, self.foreseen = self._work, int(sum(works)), foreseen[0]
+        before, self._work = self._work, int(sum(works))
+        if self._is_direct:
+            self.foreseen = foreseen[0]
         if (weight := max(found)) > record["best"][0]:
             record["best"] = weight
             chosen: BoolArray = comm.broadcast(batch.chosen, found.index(weight))
             if self._component is not None:
                 self._component.offer(chosen, weight)
-        spent, bound = self._work - self._started, int(max(bounds))
+        bound = int(max(bounds))
         record["upper"] = min(record["upper"][0], bound - bound % record["grain"][0])
         if not any(busy):
-            lower_bound_to(record, 0, bound, spent)
+            lower_bound_to(record, 0, bound, self.spent)
             self._start_attempt()
-        elif record["step"][0] == 0 and spent > self._trial and self.foreseen > IN_SIGHT:
+        elif record["step"][0] == 0 and self.spent > self._trial and self.foreseen > IN_SIGHT:
             if record["best"][0] == self._best_at_start or self.foreseen == FOREVER:
                 record["step"] = record["first_step"]
             self._start_attempt()
@@ -186,7 +193,9 @@ class SharedSearch:
     def _start_attempt(self) -> None:
         record = self._record
         self._started, self._best_at_start = self._work, record["best"][0]
-        self.worker.start_afresh(target_of(record, 0), int(record["upper"][0]))
+        target = target_of(record, 0)
+        self._is_direct = target == record["best"][0]
+        self.worker.start_afresh(target, int(record["upper"][0]))
 
     def _hear_owner(self) -> None:
         component = self._component

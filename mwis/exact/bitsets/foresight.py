@@ -7,7 +7,7 @@ from mwis.exact.bitsets.search import descend, list_branches
 from mwis.exact.bitsets.state import BRANCHES, ONE_BIT, BitsetSearch, level_row
 from mwis.jit import kernel, lowest_bit, popcount
 
-FEWEST_PATHS, MOST_PATHS = 4, 256
+FEWEST_PATHS, MOST_PATHS = 4, 1024
 # Paths are added until they have cost this share of the estimate, or of what is of interest.
 EFFORT = 1 / 64
 GOLDEN = 0.6180339887498949
