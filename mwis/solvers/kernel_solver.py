@@ -28,6 +28,7 @@ PROVER_SET_UP = 6  # in passes over the kernel
 SHRUNK = 0.75
 # A proof is within reach on this many vertices, or with a gap of this share of the bound.
 BRANCHABLE, NARROW_GAP = 400, 0.03
+PROVING_SHARE = 24  # the prover's time over the search's, once it foresees the end
 # Once a turn of search gains less than this share, the bound soon gets its first seconds, but at
 # most a share of the time limit.
 SMALL_GAIN, BOUND_SECONDS, BOUND_SHARE = 1e-3, 0.6, 0.06
@@ -77,7 +78,11 @@ class KernelSolver:
             settled = drawn > 0 and record.weight - before <= SMALL_GAIN * (before - self._offset)
             needs_bound = settled and bound_time > 0 and not self._gap_is_narrow()
             in_reach = self._open_count <= BRANCHABLE or self._gap_is_narrow()
-            credit += seconds * shares[closing or needs_bound or (stalled and in_reach)]
+            share = shares[closing or needs_bound or (stalled and in_reach)]
+            foreseen = self._prover.foreseen_seconds if self._prover else math.inf
+            if settled and foreseen < 2 * shares[1] * (deadline - now):
+                share = PROVING_SHARE
+            credit += seconds * share
             if credit > 0 and now + (0 if self._prover else 2 * set_up) < deadline:
                 credit += 0 if self._prover else set_up
                 closing = self._prove(min(credit, deadline - now), None)
