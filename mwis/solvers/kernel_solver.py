@@ -28,6 +28,7 @@ PROVER_SET_UP = 6  # in passes over the kernel
 SHRUNK = 0.75
 # A proof is within reach on this many vertices, or with a gap of this share of the bound.
 BRANCHABLE, NARROW_GAP = 400, 0.03
+LONGEST_PROOF = 0.25  # seconds between two reports
 PROVING_SHARE = 24  # the prover's time over the search's, once it foresees the end
 # Once a turn of search gains less than this share, the bound soon gets its first seconds, but at
 # most a share of the time limit.
@@ -83,12 +84,14 @@ class KernelSolver:
             if settled and foreseen < 2 * shares[1] * (deadline - now):
                 share = PROVING_SHARE
             credit += seconds * share
-            if credit > 0 and now + (0 if self._prover else 2 * set_up) < deadline:
+            while credit > 0 and now + (0 if self._prover else 2 * set_up) < deadline:
                 credit += 0 if self._prover else set_up
-                closing = self._prove(min(credit, deadline - now), None)
+                closing = self._prove(min(credit, deadline - now, LONGEST_PROOF), None)
                 turn_started, now = now, record.now()
                 credit -= now - turn_started
                 bound_time -= now - turn_started
+                if now - turn_started < LONGEST_PROOF:
+                    break
 
     def solve_in_iterations(self, iterations: int) -> None:
         """Budgets count work rather than seconds here, so the run repeats."""
