@@ -8,7 +8,7 @@ from benchmarks.frame import GENERATED, Bench, seconds, table
 from mwis.algorithm import Algorithm, Options
 from mwis.baselines.fix import fix, fix_bucket, fix_pq
 from mwis.comm.job import Rank
-from mwis.comm.launcher import run_job
+from mwis.comm.launcher import launch
 from mwis.compare.markup import percent
 from mwis.compare.plan import Job, Source
 from mwis.compare.results import Row
@@ -45,7 +45,7 @@ def saved_work(bench: Bench) -> None:
         [
             source.name,
             ranks,
-            *map(percent, run_job(partial(skipped_shares, source.argument), ranks)),
+            *map(percent, launch(partial(skipped_shares, source.argument), ranks)),
         ]
         for source in sources(bench, LOW_DIAMETER)
         for ranks in (1, 4)

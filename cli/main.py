@@ -12,7 +12,7 @@ import click
 from mwis.algorithm import Clock
 from mwis.cli.output import complain
 from mwis.comm.job import explained
-from mwis.system.environment import launched_rank
+from mwis.system.environment import launched_rank, start_quickly
 from mwis.system.interrupts import start_watchdog, stopping
 
 BROKEN_PIPE = 141
@@ -83,10 +83,10 @@ def execute(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # an idle thread pool slows the start
+    start_quickly()
     start_watchdog()
     status = execute(sys.argv[1:])
     if status and launched_rank():
-        time.sleep(0.3)  # else the launcher may end rank 0 before it has said what is wrong
-    gc.freeze()  # spares the exit a last walk over all of numba's objects
+        time.sleep(1)  # else the launcher may end rank 0 before it has said what is wrong
+    gc.freeze()  # spares the exit a last walk over all objects
     sys.exit(status)

@@ -14,7 +14,6 @@ import click
 from mwis.cli.output import complain, warn
 from mwis.cli.progress import live_progress
 from mwis.comm.job import Listener, Rank, explained, work
-from mwis.comm.launcher import run_job
 from mwis.comm.world import join_tasks, join_world
 from mwis.errors import InputError
 from mwis.running.rank_count import edges_in_file, falling_back, ranks_for
@@ -71,6 +70,17 @@ def on_ranks(
         with falling_back(ranks is None, warn):
             return run_job(job, count, progress)
         return run_job(job, 1, progress)
+
+
+def run_job(job: Callable[[Rank], T], ranks: int, progress: Listener) -> T:
+    """One rank runs in this process. Only then does it import numpy, and only else the launcher."""
+    if ranks == 1:
+        from mwis.comm.communicator import SingleRank
+
+        return work(job, SingleRank(), progress)
+    from mwis.comm.launcher import launch
+
+    return launch(job, ranks, progress)
 
 
 def edges_in(source: str) -> int:

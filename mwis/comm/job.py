@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import time
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -67,6 +66,8 @@ def throttled(listener: Listener) -> Listener:
 def explained(error: Exception, who: str = "the run") -> MwisError:
     """Any failure as one of the package's errors, with a one-line message."""
     if os.environ.get("MWIS_DEBUG"):
+        import traceback
+
         traceback.print_exception(error)
     if isinstance(error, MwisError):
         return error

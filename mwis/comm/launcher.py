@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from mwis.algorithm import Clock, Progress
-from mwis.comm.job import JOINED, SATISFIED, Listener, Rank, ignore, work
+from mwis.comm.job import JOINED, SATISFIED, Listener, Rank, ignore
 from mwis.errors import InputError, MpiUnusable, RanksUnavailable, RunError
 from mwis.system.environment import INSTALL_HINT, find_mpiexec, outside_any_job
 from mwis.system.interrupts import stopping
@@ -39,18 +39,10 @@ LOCAL_DEFAULTS = {
     "HYDRA_RMK": "user",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-    # Ranks do no linear algebra, and a thread pool in each would slow their start.
-    "OPENBLAS_NUM_THREADS": "1",
+    # One machine needs no network cards, nor UCX's watch over memory, whose set-up takes 45 ms.
+    "UCX_TLS": "self,sm",
+    "UCX_MEM_EVENTS": "no",
 }
-
-
-def run_job(job: Callable[[Rank], T], ranks: int, progress: Listener = ignore) -> T:
-    """Rank 0's result. One rank runs in this process."""
-    if ranks == 1:
-        from mwis.comm.communicator import SingleRank
-
-        return work(job, SingleRank(), progress)
-    return launch(job, ranks, progress)
 
 
 def launch(

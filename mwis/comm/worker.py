@@ -14,7 +14,7 @@ from typing import Any
 
 from mwis.comm.job import JOINED, SATISFIED, Rank, explained, ignore, work
 from mwis.comm.world import join_world
-from mwis.system.environment import launched_rank
+from mwis.system.environment import launched_rank, start_quickly
 from mwis.system.interrupts import SIGNALS, satisfy_clock, start_watchdog
 
 
@@ -59,6 +59,7 @@ def perform(order: bytes, share: Any, size: int, launcher: Connection, streams: 
 def main(address: str, size: int) -> None:
     for number in SIGNALS:
         signal.signal(number, signal.SIG_DFL)
+    start_quickly()
     start_watchdog()
     rank = launched_rank() or 0
     launcher, streams = connect(address)

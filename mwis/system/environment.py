@@ -1,5 +1,6 @@
 """The MPI around this process: whether a launcher started it, and which mpiexec fits."""
 
+import gc
 import os
 import shlex
 import shutil
@@ -81,3 +82,9 @@ def find_mpiexec() -> list[str] | None:
     ]
     found = shutil.which("mpiexec", path=os.pathsep.join(folders))
     return [found] if found else None
+
+
+def start_quickly() -> None:
+    """For a process that is wholly ours, before it imports much."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs its thread pool
+    gc.set_threshold(10_000)  # imports make many objects, and no garbage
