@@ -3,66 +3,24 @@
 import sys
 import time
 from contextlib import nullcontext, redirect_stdout
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import click
 
-from mwis.algorithm import CUT_MODES, RATINGS, SETTINGS, Algorithm, Options, Progress
+from mwis.algorithm import CUT_MODES, RATINGS, SETTINGS, Options
 from mwis.cli import options as shared
 from mwis.cli.inputs import input_options
 from mwis.cli.output import json_option, print_facts, print_json, warn
-from mwis.cli.paths import check_json_fits, check_one_stream, inputs_of
+from mwis.cli.paths import check_json_fits, check_one_stream
 from mwis.cli.ranks import on_ranks, ranks_option
-from mwis.cli.summary import Context, context_of, graph_facts, number, quality_facts
-from mwis.comm.job import Rank
-from mwis.reading.options import InputOptions
+from mwis.cli.run_job import RunJob
+from mwis.cli.summary import Context, graph_facts, number, quality_facts
 from mwis.running.outcomes import Report
 from mwis.running.registry import DEFAULT_ALGORITHM, find
-from mwis.system.files import STANDARD_STREAM, check_output
+from mwis.system.files import STANDARD_STREAM
 from mwis.system.interrupts import INTERRUPTED
 from mwis.system.text import counted, size_of
-
-
-@dataclass(frozen=True)
-class RunJob:
-    graph: str
-    input_options: InputOptions
-    algorithm: Algorithm
-    settings: dict[str, Any]  # fields of Options
-    initial: str | None
-    solution_format: str | None
-    output: str | None
-    output_format: str
-    cover: bool
-    include: str | None
-    exclude: str | None
-
-    def __call__(self, rank: Rank) -> tuple[Report, Context]:
-        from mwis.datasets.sources import open_graph
-        from mwis.running.demands import Demands
-        from mwis.running.runner import run, timed
-
-        with rank.comm.agreeing_on_errors():
-            if self.output is not None and rank.comm.rank == 0:
-                inputs = inputs_of(self.graph, self.input_options)
-                check_output(self.output, (*inputs, self.include, self.exclude))
-        rank.progress(Progress("loading"))
-        instance, seconds = timed(lambda: open_graph(self.graph, rank.comm, self.input_options))
-        options = Options(**self.settings, clock=rank.clock, progress=rank.progress)
-        if self.initial is not None:
-            from mwis.reading.solutions.reader import read_solution
-
-            initial = read_solution(instance, self.initial, self.solution_format, self.cover)
-            options = replace(options, initial=initial)
-        demands = Demands.of(instance, self.include, self.exclude)
-        report, chosen = run(instance, self.algorithm, options, seconds, demands)
-        if self.output is not None:
-            from mwis.writing.solutions import write_solution
-
-            rank.progress(Progress("writing"))
-            write_solution(instance, chosen, self.output, self.output_format, self.cover)
-        return report, context_of(self.graph, instance, chosen, self.cover)
 
 
 @click.command()
