@@ -1,6 +1,7 @@
 """Installs as users make them. Those that download run only with MWIS_TEST_INSTALL=1."""
 
 import os
+import platform
 import shutil
 import sys
 import zipfile
@@ -48,7 +49,7 @@ def test_from_a_wheel(tmp_path):
     source = shutil.copytree(ROOT, tmp_path / "source", ignore=NOT_SOURCE)
     succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, source)
     (wheel,) = tmp_path.glob("*.whl")
-    assert wheel.name.endswith("_x86_64.whl" if SHIPS_CODE else "-any.whl")
+    assert wheel.name.endswith(f"_{platform.machine()}.whl" if SHIPS_CODE else "-any.whl")
     with zipfile.ZipFile(wheel) as archive:
         names = archive.namelist()
     assert {name.split("/")[0] for name in names if ".dist-info/" not in name} == {"mwis"}

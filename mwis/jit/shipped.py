@@ -26,6 +26,7 @@ LEVELS = {
         "x86-64-v3",
         "cx16 lahf_lm popcnt sse4_1 sse4_2 ssse3 abm avx avx2 bmi1 bmi2 f16c fma movbe xsave",
     ),
+    "linux aarch64": Level("generic", ""),  # ARMv8.0, so every such processor
 }
 
 

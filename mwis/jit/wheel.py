@@ -12,7 +12,8 @@ from setuptools.command.bdist_wheel import bdist_wheel
 from setuptools.command.build_py import build_py
 
 # Kept in step with LEVELS of `shipped`, which cannot be imported before the package is laid out.
-SHIPS_CODE = sys.platform == "linux" and platform.machine() == "x86_64" and sys.maxsize > 2**32
+MACHINES = ("x86_64", "aarch64")
+SHIPS_CODE = sys.platform == "linux" and platform.machine() in MACHINES and sys.maxsize > 2**32
 
 
 class BuildWithCode(build_py):
@@ -27,7 +28,8 @@ class BuildWithCode(build_py):
         with TemporaryDirectory() as cache:
             builder = [sys.executable, "-B", "-m", "mwis.jit.building"]
             environment = {"MWIS_CACHE_DIR": cache} | os.environ
-            subprocess.run(builder, cwd=package.parent, env=environment, check=True)
+            if subprocess.run(builder, cwd=package.parent, env=environment).returncode:
+                self.warn("no code could be compiled ahead, so the first run will compile it")
         for file in package.glob("jit/libentries.*") if editable else ():
             (Path("mwis/jit") / file.name).unlink(missing_ok=True)  # a process may have it mapped
             shutil.copy(file, "mwis/jit")

@@ -109,7 +109,7 @@ def cut_short(path):
 
 
 def for_another_platform(path):
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"platform": "linux aarch64"}))
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"platform": "linux riscv64"}))
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def for_another_platform(path):
         (shipped.LIBRARY, Path.unlink, "libentries.so is damaged"),
         (shipped.MANIFEST, cut_short, "libentries.json is damaged"),
         (shipped.MANIFEST, Path.unlink, "installed without compiled code"),
-        (shipped.MANIFEST, for_another_platform, "is for linux aarch64"),
+        (shipped.MANIFEST, for_another_platform, "is for linux riscv64"),
         ("compiler/types.py", cut_short, "mwis/jit has been edited"),
     ],
 )
@@ -129,6 +129,7 @@ def test_a_library_that_does_not_fit_is_not_loaded(tmp_path, monkeypatch, file, 
     assert reason in shipped.shipment.__wrapped__()
 
 
+@pytest.mark.skipif(shipped.platform_name() != "linux x86_64", reason="it has no levels")
 def test_an_older_processor_gets_code_of_its_own(package):
     older = "from mwis.jit import shipped; shipped.processor_features = lambda: {'popcnt'}"
     lines, said = check_an_edge(package, older)
