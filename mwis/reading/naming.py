@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mwis.arrays import AnyArray, Int64Array
+from mwis.errors import InputError
 from mwis.graph.build import even_boundaries
 from mwis.graph.capacity import require_room
 from mwis.graph.numbering import renumber
@@ -22,6 +23,7 @@ from mwis.problem.labels import (
 )
 from mwis.reading.contents import Contents, Request, Uses, Weighting, contents_of_edges
 from mwis.reading.spellings import in_order, suspicions
+from mwis.reading.text.lines import is_total
 from mwis.reading.text.rows import as_id, is_number
 from mwis.reading.text.source import agreeing
 
@@ -54,9 +56,11 @@ def contents_of_names(request: Request, read: Callable[[], Named]) -> Contents:
     isolated = request.named_vertices_on_root(found.names)
     if comm.rank == 0 and not isinstance(request.options.vertices, int | None):
         isolated += request.options.vertices
+    with comm.agreeing_on_errors():
+        further = further_names(request, found, isolated)
     listed, count = comm.broadcast((found.listed, found.count))
     number = number_listed if listed else number_sorted
-    n, labels, ids = number(request, found, isolated, count)
+    n, labels, ids = number(request, found, further, count)
     ends, found.ends = [ids[column] for column in found.ends] if len(ids) else found.ends, []
     require_room(comm, n, comm.sum(len(ends[0])) // 2, request.source.note("the graph"))
     contents = contents_of_edges(comm, n, ends, labels)
@@ -77,7 +81,7 @@ SAME_PLACES = np.empty(0, np.int32)
 
 
 def number_listed(
-    request: Request, found: Named, isolated: list[Any], count: int | None
+    request: Request, found: Named, further: list[Any], count: int | None
 ) -> Numbering:
     """Without names, the vertices count from 0."""
     if count is not None:
@@ -86,16 +90,17 @@ def number_listed(
     numbers = as_integers(names)
     if (numbers >= 0).all():
         names = numbers.tolist()
-    names = request.comm.broadcast(names + further_names(request, found, isolated))
+    names = request.comm.broadcast(names + further)
     return len(names), Names(names), SAME_PLACES
 
 
 def number_sorted(
-    request: Request, found: Named, isolated: list[Any], count: int | None
+    request: Request, found: Named, further: list[Any], count: int | None
 ) -> Numbering:
     comm, names, ids = request.comm, found.names, SAME_PLACES
-    if further := list(map(str, further_names(request, found, isolated))):
-        names, ids = in_order(names + further, [])
+    if further:
+        names, places = in_order(names + list(map(str, further)), [])
+        ids = places[: len(found.names)]
     numbers = ids_among(names)
     if not comm.any(numbers is None):
         assert numbers is not None
@@ -124,6 +129,11 @@ def further_names(request: Request, found: Named, isolated: list[Any]) -> list[A
     further = list({key: x for x in isolated if (key := spelling(x)) not in known}.values())
     lone = [name for name in further if isinstance(name, str) and not is_number(name)]
     if lone and request.options.vertices is None and found.names:
+        for total in filter(is_total, lone):
+            cause = (
+                f"'{total}' is no vertex of the graph, nor the sum of the others; remove its row"
+            )
+            raise InputError(f"{request.options.weights}: {cause}")
         vertices = f"{len(lone):,} in all, such as '{excerpt(lone[0])}'"
         hint = nearest_hint(lone[0], found.names)
         found.warnings.append(

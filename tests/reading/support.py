@@ -8,6 +8,7 @@ import pytest
 
 from mwis.comm.simulated import simulate
 from mwis.errors import InputError
+from mwis.graph.implied import with_edges
 from mwis.reading.door import load
 from mwis.reading.options import InputOptions
 from tests.support import sample_of
@@ -26,11 +27,12 @@ class Loaded:
     total: object
     repairs: object
     warnings: str
+    read_as: str
 
 
 def flatten(instance):
     everything = np.ones(instance.graph.owned, bool)
-    sample, labels = sample_of(instance.graph), instance.all_labels_of(everything)
+    sample, labels = sample_of(with_edges(instance.graph)), instance.all_labels_of(everything)
     return Loaded(
         instance.format,
         labels,
@@ -39,6 +41,7 @@ def flatten(instance):
         instance.weight_of(everything),
         instance.repairs,
         "\n".join(instance.warnings),
+        instance.read_as,
     )
 
 

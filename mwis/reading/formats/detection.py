@@ -6,7 +6,7 @@ from itertools import chain, islice
 from mwis.errors import InputError
 from mwis.reading.formats.foreign import refuse_foreign
 from mwis.reading.options import EXTENSIONS, InputOptions
-from mwis.reading.text.compression import container_of, split_compression
+from mwis.reading.text.compression import container_of, is_json, split_compression
 from mwis.reading.text.lines import Line, count_lines, leading_lines
 from mwis.reading.text.source import Source
 
@@ -21,7 +21,6 @@ OPENINGS = {
     "gml": rb'\s*(graph\s*(\[|$)|Creator\s+"|Version\s+\d+\s*($|graph))',
     "graph6": rb">>graph6<<",
 }
-JSON = re.compile(rb'\s*(\{\s*(["\'(}]|\d+:)|\[\s*([\[{(]|\]\s*$)|\[[^\n\]]*\]\s*(\n|$))')
 NETWORKX_HEADER = re.compile(rb"(#.*\n)?# GMT.*\n")
 # These say what rows mean that could as well be pairs.
 ROW_EXTENSIONS = {".adjlist": "adjlist", ".sets": "sets", ".groups": "groups"}
@@ -43,7 +42,7 @@ def detect(source: Source, options: InputOptions) -> str:
         raise source.error("this is neither text nor a binary format that mwis reads")
     if re.match(rb"(?i)\s*%+\s*MatrixMarket", head):
         return "mtx"
-    if JSON.match(head):
+    if is_json(head):
         return "json"
     lines = (line for line in leading_lines(source) if not line.is_comment)
     first = next((line for line in lines if line.text.strip()), None)
@@ -103,7 +102,8 @@ def is_metis(source: Source, first: Line, body: list[Line]) -> bool:
     named_so = split_compression(source.name)[0].suffix.lower() in EXTENSIONS["metis"]
     filled = [row for row in rows if row]
     odd_rows = sum(len(row) != len(words) for row in filled)
-    widths = {len(row) for row in filled if b"".join(row[:WIDEST_SAMPLE]).isdigit()}
+    below = filled[len(words) == 1 :]  # n and m may have a line each
+    widths = {len(row) for row in below if b"".join(row[:WIDEST_SAMPLE]).isdigit()}
     ragged = 2 * odd_rows > len(filled) and len(widths) >= (2 if named_so or 1 in widths else 4)
     if ragged or not (2 <= len(words) <= 4 and b"".join(words).isdigit()):
         return ragged
@@ -113,6 +113,8 @@ def is_metis(source: Source, first: Line, body: list[Line]) -> bool:
         header = parse_header(source, first)
     except InputError:
         return named_so and odd_rows > 0
+    if len(words) == 2 and widths == {3} and not named_so and has_lines(source, first, header.m):
+        return False  # an edge and a value on each line
     if any(rows[header.n :]):
         return 2 * odd_rows > len(filled) and (named_so or 1 in widths)
     if odd_rows and (named_so or len(rows) == header.n or 2 * odd_rows > len(filled)):
@@ -131,7 +133,16 @@ def is_metis(source: Source, first: Line, body: list[Line]) -> bool:
         return True
     if len(body) < SAMPLE_LINES:
         return False
-    return abs(sum(map(count_lines, source.blocks(first.end))) - header.n) <= 2
+    return has_lines(source, first, header.n, tolerance=2)
+
+
+def has_lines(source: Source, header: Line, count: int, tolerance: int = 0) -> bool:
+    """Whether so many lines follow, but for blank ones at the end."""
+    lines, blank = 0, 0
+    for block in source.blocks(header.end):
+        lines += count_lines(block)
+        blank = block[len(block.rstrip()) :].count(b"\n")
+    return lines - blank + 1 - tolerance <= count <= lines + (not blank) + tolerance
 
 
 def ids_among(words: list[bytes]) -> list[int]:

@@ -1,8 +1,5 @@
 """JSON and JSON Lines: nodes with links or cliques, lists of neighbours, or a table."""
 
-import ast
-import json
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,54 +12,22 @@ from mwis.reading.networks.network import Network
 from mwis.reading.objects.pairs import neighbour_pairs
 from mwis.reading.options import refuse_unused
 from mwis.reading.spellings import in_order
+from mwis.reading.tables.documents import SHAPES, hashable, parse, table_of
 from mwis.reading.tables.edgelist import read_table
-from mwis.reading.tables.headers import are_columns, named_pairs
-from mwis.reading.tables.table import HeldTable, Table, cell_of
+from mwis.reading.tables.table import cell_of
 from mwis.reading.text.source import Source
 from mwis.system.memory import require_bytes
 from mwis.system.text import counted
 
-BYTES_PER_BYTE = 40
 BYTES_PER_VERTEX = 600
 VERTEX_LISTS, EDGE_LISTS = ("nodes", "vertices"), ("links", "edges", "arcs", "conflicts")
 END_KEYS = (("source", "target"), ("from", "to"), ("u", "v"), ("src", "dst"), ("v", "w"))
 FURTHER_LISTS = ("cliques", "adjacency", "weights")
-WIDEST_PAIRS = 3  # two ends and a value
-# Python's own notation takes far more memory to parse.
-MOST_LITERAL_BYTES = 1 << 18
 ID_KEYS = ("id", "key", "name", "label", "v")
-SHAPES = "nodes and links, nodes and cliques, pairs, a matrix, records or lists of neighbours"
 
 
 def read(request: Request) -> Contents:
     return contents_of_names(request, lambda: read_document(request))
-
-
-def parse(source: Source, warnings: list[str]) -> Any:
-    text = source.text_of(source.read(BYTES_PER_BYTE), warnings)
-    try:
-        try:
-            return json.loads(text, object_pairs_hook=without_repeats)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data":
-                raise
-        return json.loads("[" + ",".join(filter(str.strip, text.split("\n"))) + "]")
-    except json.JSONDecodeError as error:
-        if len(text) <= MOST_LITERAL_BYTES:
-            with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-                return ast.literal_eval(text.strip())
-        raise source.error(f"not valid JSON: {error.msg}", error.lineno) from None
-    except (ValueError, RecursionError) as error:
-        raise source.error(f"not JSON that can be read: {excerpt(error, 100)}") from None
-
-
-def without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(items)
-    if len(found) < len(items):
-        seen: set[str] = set()
-        key = next(key for key, _ in items if key in seen or seen.add(key))  # type: ignore[func-returns-value]
-        raise ValueError(f"the key '{key}' occurs twice in one object")
-    return found
 
 
 def read_document(request: Request) -> Named:
@@ -116,6 +81,9 @@ def read_network(request: Request, document: dict[str, Any]) -> Named:
         network.add_vertex(cell_of(name), (item for item in node.items() if item[0] != key))
     for head, tail in links_of(document, ids):
         network.add_edge(cell_of(head), cell_of(tail))
+    edges = (edge for key in EDGE_LISTS for edge in document.get(key, ()))
+    if any(isinstance(edge, list) and len(edge) == 3 and type(edge[2]) is int for edge in edges):
+        network.warn("took the third number of each edge for a value; list groups as 'cliques'")
     for clique in document.get("cliques", ()):
         network.groups.append([network.place_of(cell_of(hashable(v))) for v in clique])
     for name in document.keys() - {*VERTEX_LISTS, *EDGE_LISTS, *FURTHER_LISTS, "graph"}:
@@ -171,72 +139,15 @@ def flat(entry: dict[str, Any]) -> dict[str, Any]:
     return nested | {key: value for key, value in entry.items() if value is not nested}
 
 
-def hashable(label: Any, cell: bool = False) -> Any:
-    """A tuple was saved as a list. A table's cell need not be a vertex."""
-    if not cell and (label is None or isinstance(label, dict)):
-        raise InputError(f"{excerpt(label)} is not a vertex")
-    return tuple(hashable(part, cell) for part in label) if isinstance(label, list) else label
-
-
 def ends_of(edge: Any) -> tuple[Any, Any]:
     if isinstance(edge, dict):
         edge = flat(edge)
         keys = next((keys for keys in END_KEYS if keys[0] in edge and keys[1] in edge), None)
         if keys is not None:
             return hashable(edge[keys[0]]), hashable(edge[keys[1]])
-    elif len(edge) == 2 or (len(edge) == 3 and isinstance(edge[2], dict | float)):
+    elif len(edge) == 2 or (len(edge) == 3 and isinstance(edge[2], dict | float | int)):
         return hashable(edge[0]), hashable(edge[1])
     raise InputError(f"an edge must be a pair, or have a source and a target: {excerpt(edge)}")
-
-
-def table_of(source: Source, document: Any) -> Table | None:
-    """Rows, records or columns, in the ways that pandas saves them."""
-    if isinstance(document, dict):
-        if document.keys() >= {"schema", "data"}:
-            index = document["schema"].get("primaryKey", ["index"]) == ["index"]
-            document = [
-                {k: row[k] for k in row if k != "index" or not index} for row in document["data"]
-            ]
-        elif document and not any(
-            isinstance(x, dict | list | tuple | set) for x in document.values()
-        ):
-            document = [document]
-        else:
-            rows = headed_rows(document)
-            return None if rows is None else HeldTable(source.name, rows, headed=True)
-    if document and all(isinstance(row, dict) for row in document):
-        names = list(dict.fromkeys(key for row in document for key in row))
-        records = ([hashable(row.get(name), cell=True) for name in names] for row in document)
-        return HeldTable(source.name, [names, *records], headed=True)
-    if not all(isinstance(row, list | tuple) for row in document):
-        raise source.error(f"this JSON is none of these: {SHAPES}")
-    return HeldTable(source.name, [[hashable(x, cell=True) for x in row] for row in document])
-
-
-def headed_rows(document: dict[str, Any]) -> list[Any] | None:
-    if document.keys() >= {"columns", "data"}:
-        if "index" not in document:
-            return [document["columns"], *document["data"]]
-        numbered = zip(document["index"], document["data"], strict=False)
-        return [["", *document["columns"]], *([name, *row] for name, row in numbered)]
-    values = list(document.values())
-    if not all(isinstance(value, dict) and value.keys() == values[0].keys() for value in values):
-        return [list(document), *zip(*values, strict=True)] if are_columns(document) else None
-    inner = list(values[0]) if values else []
-    if not inner or any(isinstance(cell, dict | list) for cell in values[0].values()):
-        return None
-    rows = [["", *inner], *([key, *map(value.get, inner)] for key, value in document.items())]
-    turned = [list(column) for column in zip(*rows, strict=True)]
-    numbered_outside, numbered_inside = (
-        all(map(str.isdigit, map(str, x))) for x in (document, inner)
-    )
-    if numbered_outside != numbered_inside:
-        return turned if numbered_inside else rows
-    if not numbered_inside:
-        return turned if named_pairs(list(document)) else rows
-    if max(len(document), len(inner)) <= WIDEST_PAIRS and rows != turned:
-        raise InputError("its rows cannot be told from its columns; save it with orient='records'")
-    return turned if len(document) < len(inner) else rows
 
 
 def read_neighbours(source: Source, document: dict[str, Any]) -> Named:

@@ -1,5 +1,6 @@
 """Data frames and arrays of any shape: a matrix, or a table that is judged as a file's is."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
@@ -20,7 +21,7 @@ from mwis.reading.tables.conditions import NotANumber
 from mwis.reading.tables.headers import column_title, is_weight, named_pairs
 from mwis.reading.tables.matrix import JUDGED, looks_adjacent
 from mwis.reading.tables.plan import Plan, plan_pairs
-from mwis.reading.tables.table import Row, Table, cell_of
+from mwis.reading.tables.table import Row, Table, Unclear, cell_of
 from mwis.system.text import counted
 
 ROWS_AT_ONCE = 1 << 9
@@ -53,6 +54,15 @@ class Frame(Table):
         self.length = len(self.columns[0]) if self.columns else 0
         self.headed = self.titles != list(range(len(self.titles)))
         super().__init__("the table")
+
+    def unclear(self, cause: str, readings: dict[str, str], number: int | None = None) -> Unclear:
+        """With Python's arguments in place of flags."""
+        known = {
+            re.sub(r"--(\w+) '?([^']*)'?", r"\1='\2'", flag): meaning
+            for flag, meaning in readings.items()
+            if flag.startswith("--columns") or "matrix" in flag
+        }
+        return super().unclear(cause, known, number)
 
     def values(self, column: int, start: int = 0, end: int | None = None) -> list[Any]:
         """As Python's own objects."""
@@ -208,7 +218,11 @@ def from_columns(
 ) -> Numbered:
     heads, tails = map(frame.numbers, plan.columns)
     try:
-        if heads is not None and tails is not None and heads.dtype.kind == tails.dtype.kind:
+        if (
+            heads is not None
+            and tails is not None
+            and {heads.dtype.kind, tails.dtype.kind} != {"i", "u"}
+        ):
             found = from_pairs(np.column_stack([heads, tails]), weights, vertices)
         elif frame.length >= MANY_ROWS and (named := numbered_texts(frame, plan)):
             found = with_all_vertices(*named, weights, vertices)

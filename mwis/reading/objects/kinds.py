@@ -1,6 +1,6 @@
 """Telling what kind of graph a Python object is. Tables and matrices are imported late."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -39,7 +39,8 @@ def numbered(graph: Any, weights: Any, options: InputOptions) -> Numbered:
         return from_sparse(graph, options)
     if is_frame(graph):
         return from_table(graph, weights, options)
-    if (mapping := by_label(graph)) is not None:
+    # networkx's view of edges is a mapping too.
+    if not isinstance(graph, Set) and (mapping := by_label(graph)) is not None:
         return from_mapping(mapping, weights, options)
     rows = rows_of(graph)
     as_table = options.columns or options.where or options.format in ("matrix", "usage")

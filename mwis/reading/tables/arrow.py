@@ -69,7 +69,7 @@ def split_regular(
             pyarrow.BufferReader(chunk),
             pyarrow.csv.ReadOptions(column_names=names),
             pyarrow.csv.ParseOptions(
-                separator, ignore_empty_lines=False, newlines_in_values=b'"' in chunk
+                delimiter=separator, ignore_empty_lines=False, newlines_in_values=b'"' in chunk
             ),
             pyarrow.csv.ConvertOptions(
                 column_types=dict.fromkeys(wanted, pyarrow.string()), include_columns=wanted

@@ -13,8 +13,8 @@ from mwis.reading.tables.headers import (
     column_title,
     is_index,
     is_measure,
-    is_weight,
     named_pairs,
+    number_different_things,
     words_in,
 )
 from mwis.reading.tables.layout import Layout, shape_of
@@ -156,13 +156,13 @@ class Judge:
         if certain := [pair for pair in named if pair.certain and not pair.third]:
             return self.one_of_named(certain)
         self.require_even_rows()
+        self.require_true_titles()
         if len(self.filled) == 2:
             return self.unless_usage(self.only_pair(), named)
         pair = self.by_weaker_names(named) if named else self.by_values()
         self.require_no_third(pair)
-        if 2 * loops(*pair) > self.rows or (
-            self.rows > 3 and pair[0].values | pair[1].values <= {"0", "1"}
-        ):
+        binary = pair[0].values | pair[1].values <= {"0", "1"}
+        if 2 * loops(*pair) > self.rows or (binary and self.rows + len(self.filled) > 5):
             cause = "its cells look like a matrix's, but its rows and columns do not match"
             readings = {"--format matrix": "a square matrix", self.flag(pair): "a row is an edge"}
             raise self.table.unclear(cause, readings)
@@ -171,10 +171,12 @@ class Judge:
     def unless_usage(self, pair: Pair, named: list[NamedPair]) -> Pair:
         """Two kinds of things, such as bookings and slots, rarely conflict with each other."""
         words = Kind.NAMES in (pair[0].kind, pair[1].kind) or bool(self.layout.names)
-        if words and not (named or overlap(*pair) or pair[1].distinct) and self.rows > 3:
+        advice = f"use --format usage for items and resources, or {self.flag(pair)} to confirm"
+        if not named and number_different_things(pair[0].name, pair[1].name):
+            self.doubts.append(f"took each row for an edge between things of one kind; {advice}")
+        elif words and not (named or overlap(*pair) or pair[1].distinct) and self.rows > 3:
             self.doubts_if_apart.append(
-                "took each row for an edge, though the two columns share no vertex; use --format "
-                f"usage if it gives an item and a resource, or {self.flag(pair)} to confirm"
+                f"took each row for an edge, though the two columns share no vertex; {advice}"
             )
         return pair
 
@@ -216,16 +218,28 @@ class Judge:
                 and (not column.name or overlap(column, first) or overlap(column, second))
             ):
                 cause = "its rows differ in length, so they may not be pairs"
+                cause += "; quote names that have blanks" * (
+                    self.table.separator == BLANKS and first.kind is Kind.NAMES
+                )
                 raise self.ask(cause, [(first, second)], rows=True)
+
+    def require_true_titles(self) -> None:
+        """A row of one cell may as well be a vertex without neighbours."""
+        titles = {row.cells[row.margin] for row in self.layout.titles}
+        outnumber = len(self.layout.titles) >= self.rows and not self.layout.names
+        if outnumber or any(titles & column.values for column in self.filled):
+            cause = "its first row is shorter than the others, so they may not be pairs"
+            raise self.ask(cause, [(self.filled[0], self.filled[1])], rows=True)
 
     def only_pair(self) -> Pair:
         first, second = self.filled
         kinds = [first.kind, second.kind]
-        weights = is_weight(second.name) and second.kind is not Kind.NAMES
-        listing = kinds == [Kind.NAMES, Kind.IDS] and first.distinct and self.rows > 2
-        valued = kinds[1] is Kind.VALUES and kinds[0] is not Kind.VALUES
-        if weights or ((listing or valued) and not overlap(first, second)):
-            raise self.ask("it looks like vertices and their weights, not edges", [(first, second)])
+        weights = is_measure(second.name) and kinds[1] is not Kind.NAMES
+        distinct = first.distinct and (kinds[1] is Kind.IDS or second.distinct)
+        listing = set(kinds) == {Kind.NAMES, Kind.IDS} and distinct and self.rows > 2
+        if weights or ((listing or kinds[1] is Kind.VALUES) and not overlap(first, second)):
+            cause = "it looks like vertices and their weights or names, not edges"
+            raise self.ask(cause, [(first, second)])
         if kinds == [Kind.TIMES, Kind.TIMES]:
             raise self.ask("it looks like spans of time, not edges", [(first, second)])
         if self.layout.names and not first.name and second.name and first.steps == {1}:
@@ -333,7 +347,9 @@ class Judge:
             turned = "its two rows may be the ends of edges; if so, turn them into columns"
             if len(numbers) > 4 or loops(first, second):
                 raise self.ask(turned, [pair], rows=True)
-            self.doubts.append(f"took each row for an edge, but {turned}")
+            ids = {int(cell) for column in numbers for cell in column.values if cell.isdecimal()}
+            if max(ids) <= len(ids) + 1:
+                self.doubts.append(f"took each row for an edge, but {turned}")
         if first.distinct and all(column.values <= first.values for column in numbers):
             arcs = {arc for c in numbers[1:] for arc in zip(first.cells, c.cells, strict=True)}
             if all(arc[::-1] in arcs for arc in arcs):
@@ -352,7 +368,7 @@ class Judge:
             and len(third.values) > 1
             and (overlap(second, third) > 0 or not self.table.whole)
         )
-        if rival and (from_zero or not path):
+        if rival and not (path and (self.rows > 3 or not from_zero)):
             raise self.ask("its first column may only number the rows", [(second, third), pair])
         if from_zero and not self.layout.names:
             self.doubts.append(self.doubt(pair, (second, third)))

@@ -12,6 +12,7 @@ from mwis.reading.text.source import HEAD_BYTES, Source
 from mwis.system.memory import available_bytes
 
 SPREADSHEET_HINT = re.compile(rb'"?sep=([\t;,|])"?\s*')
+OPEN_QUOTE = re.compile(r'(^|[,;|\t])"([^"]|"")*+$')
 # Below this, Python has split a table before Arrow is imported.
 SMALL_BYTES = 1 << 19
 CHUNK_BYTES = 1 << 22
@@ -85,9 +86,12 @@ def find_separator(source: Source) -> tuple[str, int]:
     for line in leading_lines(source):
         if line.number == 1 and (hint := SPREADSHEET_HINT.fullmatch(line.text[:16])):
             return hint[1].decode(), 2
-        if line.text.strip():
+        if texts and texts[-1].count('"') % 2 and OPEN_QUOTE.search(texts[-1]):
+            texts[-1] += source.text_of(line.text[:4096])
+            size += len(line.text) + 1
+        elif line.text.strip():
             (comments if line.is_comment else texts).append(source.text_of(line.text[:4096]))
             size += 0 if line.is_comment else len(line.text)
-        if len(texts) == SAMPLE_LINES or (size > SEPARATOR_BYTES and len(texts) > 16):
+        if len(texts) == SAMPLE_LINES or size > SEPARATOR_BYTES * (1 if len(texts) > 16 else 16):
             break
     return separator_of(texts or comments[-SAMPLE_LINES:]), 1

@@ -20,11 +20,13 @@ def words(text: str) -> frozenset[str]:
 # Words that tell the two ends apart. Accents are left out.
 HEADS = words(
     "source src from origin quelle von ursprung origine de depuis origen desde fuente origem fonte "
-    "sorgente da bron van kalla fran kilde fra zrodło zdroj lahde источник от"
+    "sorgente da bron van kalla fran kilde fra zrodło zdroj lahde источник от "
+    "depart startknoten anfangsknoten quellknoten partenza inicio"
 )
 TAILS = words(
     "target tgt trg dst dest destination to sink ziel nach zu cible vers destino hasta objetivo "
-    "alvo para destinazione doel naar mal till til cel cil kohde цель до"
+    "alvo para destinazione doel naar mal till til cel cil kohde цель до arrivee arrivo "
+    "endknoten zielknoten"
 )
 # These may as well mean a span of time, or two measurements.
 FURTHER_SIDES = (
@@ -32,6 +34,7 @@ FURTHER_SIDES = (
     ("l", "r"), ("first", "second"), ("one", "two"), ("head", "tail"), ("parent", "child"),
     ("start", "end"), ("start", "ziel"), ("row", "col"), ("row", "column"), ("links", "rechts"),
     ("gauche", "droite"), ("de", "a"), ("da", "a"), ("query", "subject"), ("query", "target"),
+    ("i", "ii"), ("erste", "zweite"), ("erster", "zweiter"), ("premier", "second"),
 )  # fmt: skip
 THIRD_SIDES = {"2": "3", "1": "2", "b": "c", "j": "k", "y": "z", "second": "third", "two": "three"}
 VERTICES = words(
@@ -46,6 +49,17 @@ MEASURES = WEIGHTS | words(
     "year age duration similarity correlation corr kinship freq frequency maf chr chrom bp pos "
     "position fid sid lat lon latitude longitude wert valeur valor valore type kind relation "
     "interaction sign strength amount size"
+)
+# Beside those above, these name columns far more often than they name vertices.
+PEERS = words("neighbor neighbour neighbors neighbours friend follower partner other parent child")
+THINGS = PEERS | words(
+    "user item person employee student "
+    "course exam task job event talk session meeting product gene protein drug sample individual "
+    "feature variable author paper city country region team player booking bid route"
+)
+RELATIONS = words(
+    "other with conflict conflicts conflicting clash clashes overlaps excludes incompatible "
+    "adjacent related mit konflikt avec conflit con conflicto conflitto met"
 )
 INDEXES = words("id index idx edge edgeid no nr num number row line key unnamed n")
 MISSING = words("na n/a nan null none nil #n/a <na> \\n ? - --")
@@ -72,7 +86,7 @@ def named_pairs(names: list[str]) -> list[NamedPair]:
     """The pairs of columns whose names differ in one word, such as IID1 and IID2."""
     sides: dict[tuple[str, ...], dict[str, int]] = defaultdict(dict)
     for column, name in enumerate(names[:256]):
-        parts = words_in(name[:80])
+        parts = () if name.startswith(("(", "[", "{")) else words_in(name[:80])
         if glued := re.fullmatch(
             r"(node|vertex|item|id)([abijuv])|(\w+?)(id|node|name)", name.lower()
         ):
@@ -105,6 +119,21 @@ def are_columns(mapping: Mapping[str, Any]) -> bool:
     pairs = named_pairs(list(mapping))
     wordy = any(pair.certain or pair.stem for pair in pairs) and len(mapping) < min(lengths) * 4
     return cells.isdisjoint(mapping) and (wordy or (bool(pairs) and min(lengths) > len(mapping)))
+
+
+def sound_like_titles(cells: list[str]) -> bool:
+    """Such as `user,friend` or `course,conflicts with`."""
+    parts = [set(words_in(cell[:80])) for cell in cells[:8] if cell]
+    usual = THINGS | VERTICES | HEADS | TAILS | RELATIONS
+    related = any(len(part) > 1 and part & RELATIONS for part in parts)
+    return related or sum(bool(part) and part <= usual for part in parts) > 1
+
+
+def number_different_things(first: str, second: str) -> bool:
+    """Such as `user_id` and `movie_id`, unlike `user_id` and `friend_id`."""
+    ours, theirs = words_in(first[:80]), words_in(second[:80])
+    ids = ours[-1:] == theirs[-1:] == ("id",) and len(ours) == len(theirs) == 2
+    return ids and PEERS.isdisjoint(theirs) and not THINGS.isdisjoint(ours)
 
 
 def is_measure(name: str) -> bool:

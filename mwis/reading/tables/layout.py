@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from mwis.reading.tables.headers import MISSING, is_measure, named_pairs
+from mwis.reading.tables.headers import MISSING, is_measure, named_pairs, sound_like_titles
 from mwis.reading.tables.table import Row, Table
-from mwis.reading.text.lines import TOTAL
+from mwis.reading.text.lines import is_total
 from mwis.reading.text.rows import BLANKS, MOST_TITLE_ROWS, id_in, is_number
 
 RULE = re.compile(r"[-=+:| ]*[-=]{3}[-=+:| ]*")
@@ -36,7 +36,7 @@ def without_rules(rows: list[Row]) -> list[Row]:
 def is_totals(cells: list[str]) -> bool:
     """Whether a row has the word for totals, and else at most numbers."""
     first, *others = filter(None, cells)
-    return TOTAL.fullmatch(first) is not None and all(map(is_number, others))
+    return is_total(first) and all(map(is_number, others))
 
 
 def count_titles(rows: list[Row]) -> int:
@@ -81,7 +81,8 @@ def find_layout(table: Table, header: bool | None, wanted: Sequence[object] = ()
 
 
 def with_header(rows: list[Row], index: int) -> Layout:
-    names, body = names_in(rows[index]), rows[index + 1 :]
+    names = names_in(rows[index])
+    body = [row for row in rows[index + 1 :] if row.cells != rows[index].cells or has_ids(row)]
     return Layout(body, [""] * lacks_corner(rows[index], body) + names, rows[:index])
 
 
@@ -120,7 +121,8 @@ def names_columns(row: Row, below: list[Row], wanted: Sequence[object]) -> bool:
         return True
     for pair in named_pairs(names):
         ends = {names[column] for column in pair.columns}
-        cells = {cell for other in below for cell in other.cells[:256]}
+        others = (other for other in below if not (pair.certain and other.cells == row.cells))
+        cells = {cell for other in others for cell in other.cells[:256]}
         if not below:
             usual = pair.certain and not (pair.stem and DIGITS.search("".join(ends)))
             return (
@@ -170,6 +172,8 @@ def stands_out(row: Row, below: list[Row]) -> bool:
     seen = {cell for cells in columns for cell in cells}
     if any(is_number(cell) or cell in seen for cell in row.cells if cell):
         return False
+    if sound_like_titles(row.cells):
+        return True
     patterned = 0
     for name, cells in zip(row.cells, columns, strict=False):
         numbers = all(is_number(cell) or cell.lower() in MISSING for cell in cells if cell)

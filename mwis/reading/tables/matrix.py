@@ -15,7 +15,7 @@ from mwis.reading.tables.conditions import TRUTH, Condition, number_in, parse_co
 from mwis.reading.tables.headers import named_pairs
 from mwis.reading.tables.layout import count_titles
 from mwis.reading.tables.table import Row, Table
-from mwis.reading.text.lines import TOTAL
+from mwis.reading.text.lines import is_total
 from mwis.reading.text.rows import BLANKS, as_id, id_in, is_number
 from mwis.system.memory import require_bytes
 from mwis.system.text import counted
@@ -79,6 +79,12 @@ def find_matrix(table: Table, options: InputOptions) -> Matrix | None:
     if skipped and table.sample[skipped - 1].width > 1 and not table.sample[skipped - 1].cells[0]:
         skipped -= 1
     titles, rows = table.sample[:skipped], table.sample[skipped:]
+    if (
+        len(rows) > 3
+        and rows[0].width <= 2 < rows[1].width
+        and set(filter(None, rows[0].cells)) == {str(rows[1].width)}
+    ):
+        rows = rows[1:]  # it gives the size
     margin = min(row.margin for row in rows)
     header = table.headed or options.header
     fitting: list[tuple[Matrix, FloatArray]] = []
@@ -253,7 +259,7 @@ def read_matrix(table: Table, matrix: Matrix, options: InputOptions) -> Named:
         table.warn(f"skipped '{table.shown(title)}' as a title", title.number)
     top, n = matrix.top or [], matrix.n
     last = top[-1] if top and matrix.side and n > 2 else ""
-    if totals := bool(TOTAL.fullmatch(last) or last == "All"):
+    if totals := bool(is_total(last) or last == "All"):
         table.warn(f"skipped the row and the column '{last}' as totals")
     cells, values = Cells(options.where, n - totals), Values()
     names, heads, tails, edges = [], [], [], 0

@@ -2,7 +2,7 @@
 
 from mwis.reading.tables.delimited import TextTable
 from mwis.reading.tables.table import Table
-from mwis.reading.text.compression import container_of
+from mwis.reading.text.compression import container_of, is_json
 from mwis.reading.text.source import Source
 
 
@@ -16,4 +16,8 @@ def open_table(source: Source, format: str | None = None, of_weights: bool = Fal
         from mwis.reading.tables.arrow import ParquetTable
 
         return ParquetTable(source)
+    if format is None and is_json(source.head):
+        from mwis.reading.tables.documents import read_json_table
+
+        return read_json_table(source, of_weights)
     return TextTable(source)

@@ -16,7 +16,7 @@ from mwis.reading.tables.headers import MISSING, SPREADSHEET_ERROR, column_title
 from mwis.reading.tables.layout import is_totals, shape_of
 from mwis.reading.tables.plan import Plan, uneven_row, vertices_counted
 from mwis.reading.tables.table import Batch, Cells, Row, Table, batch_of, strings_of
-from mwis.reading.text.lines import TOTAL
+from mwis.reading.text.lines import is_total
 from mwis.reading.text.rows import BLANKS, INVISIBLE, id_in, is_number, trimmed
 from mwis.reading.text.vocabulary import Texts, Vocabulary, texts_of
 from mwis.system.memory import require_bytes
@@ -86,7 +86,7 @@ class Pairs:
         cells = without_comment(row)
         if len(cells) < width:
             shifts = table.separator == BLANKS and max(self.columns) > 1
-            if not shifts or TOTAL.fullmatch(row.cells[0]):
+            if not shifts or is_total(row.cells[0]):
                 return
         elif plan.trusted and not plan.layout.names:
             return
@@ -164,6 +164,7 @@ def read_pairs(table: Table, plan: Plan, options: InputOptions, weighed: Collect
     pairs = Pairs(table, plan)
     dropped = [pairs.rows - 1] if ends_in_totals(pairs) else []
     require_names(pairs, dropped)
+    dropped += repeated_headers(pairs)
     if options.header is None and starts_with_header(pairs, weighed):
         dropped.append(0)
     take_up_comments(pairs, weighed)
@@ -217,9 +218,21 @@ def require_names(pairs: Pairs, dropped: list[int]) -> None:
         table.warn(
             f"took '{name}' for a name; remove it if it is a lost value", pairs.line_of(name)
         )
-    for title in pairs.plan.layout.names[pairs.columns[0] :][:1]:
-        if title and not is_number(title) and pairs.place_of(title) is not None:
-            table.warn(f"took '{title}' for a name; is the header repeated?", pairs.line_of(title))
+
+
+def repeated_headers(pairs: Pairs) -> list[int]:
+    """Joining files leaves their headers among the rows."""
+    names = pairs.plan.layout.names
+    titles = [names[column] for column in pairs.plan.columns if column < len(names)]
+    places = [pairs.place_of(title) for title in titles if title and not is_number(title)]
+    if len(places) < 2 or None in places:
+        return []
+    rows = np.flatnonzero((pairs.ends[0] == places[0]) & (pairs.ends[1] == places[1]))
+    if len(rows):
+        pairs.table.warn(
+            f"skipped {counted(len(rows), 'repeated header')}", pairs.line_of(titles[0])
+        )
+    return list(rows.tolist())
 
 
 def starts_with_header(pairs: Pairs, weighed: Collection[str]) -> bool:

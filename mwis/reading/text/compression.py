@@ -17,7 +17,8 @@ SIGNATURES = {
     "zst": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
 ZIP = b"PK\x03\x04"
-WORKBOOK_PARTS = re.compile(rb"\[Content_Types\]|docProps/|xl/|_rels/|opendocument\.spreadsheet")
+WORKBOOK_PARTS = rb"\[Content_Types\]|docProps/|xl/|_rels/|opendocument\.spreadsheet"
+JSON = rb'\s*(\{\s*(["\'(}]|\d+:)|\[\s*([\[{(]|\]\s*$)|\[[^\n\]]*\]\s*(\n|$))'
 MODULES = {"gz": "gzip", "bz2": "bz2", "xz": "lzma", "zst": "zstandard"}
 # zstandard returns all that its input expands to, which is up to 32,768 times as much.
 ZSTD_INPUT_BYTES = 1 << 8
@@ -25,10 +26,14 @@ ZSTD_INPUT_BYTES = 1 << 8
 
 def container_of(head: bytes) -> str | None:
     """The format of a binary table: "xlsx" for any workbook, or "parquet"."""
-    zipped = head.startswith(ZIP) and WORKBOOK_PARTS.search(head)
+    zipped = head.startswith(ZIP) and re.search(WORKBOOK_PARTS, head)
     if zipped or head.startswith(b"\xd0\xcf\x11\xe0"):
         return "xlsx"
     return "parquet" if head.startswith(b"PAR1") and b"\0" in head else None
+
+
+def is_json(head: bytes) -> bool:
+    return head.lstrip()[:1] in (b"[", b"{") and re.match(JSON, head) is not None
 
 
 def compression_of(head: bytes, name: str) -> str | None:

@@ -18,9 +18,34 @@ from mwis.reading.text.source import HEAD_BYTES, Source, on_root
 MOST_HEADER_LINES = 200_000
 COMMENT_MARKS = (b"%", b"#")
 # What a spreadsheet calls its last row.
-TOTAL = re.compile(
-    r"(?i)((grand|sub)[ -]?)?(total[ets]?|totaal|sum|summe|summa|somme|suma|soma|som|gesamt"
-    r"(summe|ergebnis)?|insgesamt|razem|celkem|i alt|итого|всего)( g[eé]n[eé]ral)?:?"
+TOTALS = frozenset(
+    [
+        "total",
+        "totale",
+        "totales",
+        "totals",
+        "totaal",
+        "sum",
+        "summe",
+        "summa",
+        "somme",
+        "suma",
+        "soma",
+        "som",
+        "gesamt",
+        "gesamtsumme",
+        "gesamtergebnis",
+        "insgesamt",
+        "razem",
+        "celkem",
+        "ialt",
+        "итого",
+        "всего",
+        "grandtotal",
+        "subtotal",
+        "totalgénéral",
+        "totalgeneral",
+    ]
 )
 
 
@@ -69,6 +94,10 @@ def counts_in(
     if not (well_formed and all(word.isdigit() and len(word) <= 30 for word in words)):
         raise source.error(f"expected {expected}, found '{line}'", line.number)
     return [int(word) for word in words]
+
+
+def is_total(text: str) -> bool:
+    return text[:20].lower().replace(" ", "").replace("-", "").removesuffix(":") in TOTALS
 
 
 def count_lines(text: bytes) -> int:

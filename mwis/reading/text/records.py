@@ -13,7 +13,7 @@ from mwis.jit import Struct, entry, kernel
 from mwis.problem.labels import is_integer
 from mwis.problem.weights import DECIMAL, Decimals
 from mwis.reading.text.growing import Growing
-from mwis.reading.text.lines import TOTAL, Share, share_of
+from mwis.reading.text.lines import Share, is_total, share_of
 from mwis.reading.text.scanning import (
     HASH,
     INVALID,
@@ -118,7 +118,7 @@ def parse_share(share: Share, dialect: Dialect, expected: int) -> Records | None
         if fault != Fault.NONE:
             token = share.token(at, dialect.separator).rstrip('"')
             is_name = token.isascii() and token.isdigit() and not is_integer(token)
-            is_name = is_name or TOTAL.fullmatch(token) is not None
+            is_name = is_name or is_total(token) or token.lower() == "grand"
             if dialect.n == ANY_ID and (dialect.kind != Kind.EDGE or is_name):
                 return None
             raise share.error(at, describe(Fault(fault), token, dialect))

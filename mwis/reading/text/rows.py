@@ -54,7 +54,7 @@ def cells_of(texts: Iterator[str], separator: str) -> Iterator[list[str]]:
     """The cells of each row, which takes several lines if a quote spans them. Raises csv.Error."""
     if separator == BLANKS:
         return map(blank_separated, texts)
-    lines = (text.replace("\r", "") + "\n" for text in texts)
+    lines = (text + "\n" for text in texts)
     return map(trimmed, csv.reader(lines, delimiter=separator, skipinitialspace=True))
 
 
@@ -101,7 +101,8 @@ class Splitter:
             try:
                 cells = next(self._rows)
             except csv.Error as error:
-                cause = f"not a row of a table ({error}); check its quotes"
+                found = "a stray carriage return" if "new-line" in str(error) else error
+                cause = f"not a row of a table ({found}); check its quotes"
                 raise self.source.error(cause, line) from None
             yield line, cells, False
 

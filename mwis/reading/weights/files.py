@@ -11,9 +11,10 @@ from mwis.problem.weights import DECIMAL, Decimals, Flaw
 from mwis.reading.contents import Weighting
 from mwis.reading.options import InputOptions
 from mwis.reading.tables.delimited import TextTable
+from mwis.reading.tables.headers import is_weight
 from mwis.reading.tables.opening import open_table
-from mwis.reading.tables.table import Row, Table, strings_of
-from mwis.reading.text.lines import TOTAL
+from mwis.reading.tables.table import HeldTable, Row, Table, strings_of
+from mwis.reading.text.lines import is_total
 from mwis.reading.text.numbers import parse_numbers
 from mwis.reading.text.records import Dialect, Kind, read_records
 from mwis.reading.text.rows import BLANKS, as_id, separator_byte
@@ -35,7 +36,7 @@ def read_weight_file(comm: Communicator, options: InputOptions, warnings: list[s
         examined: list[tuple[Table, WeightLayout]] = []
 
         def examine() -> tuple[tuple[int, Dialect] | None, str]:
-            table = open_table(source, of_weights=True)
+            table = upright(open_table(source, of_weights=True))
             examined.append((table, find_weights(table, options)))
             return plain_list(*examined[0]), examined[0][1].read_as
 
@@ -51,6 +52,18 @@ def read_weight_file(comm: Communicator, options: InputOptions, warnings: list[s
             weighting = alike_on_ranks(comm, weighting)
     warnings += comm.broadcast(examined[0][0].warnings if examined else [])
     return replace(weighting, read_as=read_as)
+
+
+def upright(table: Table) -> Table:
+    """A row of names above a row of weights, turned into columns."""
+    rows = [row.cells for row in table.sample]
+    if len(rows) != 2 or not len(rows[0]) == len(rows[1]) > 2:
+        return table
+    if any(is_weight_cell(cell) or is_weight(cell) for cell in rows[0]) or not all(
+        map(is_weight_cell, rows[1])
+    ):
+        return table
+    return HeldTable(table.name, list(zip(*rows, strict=True)))
 
 
 def plain_list(table: Table, layout: WeightLayout) -> tuple[int, Dialect] | None:
@@ -120,18 +133,22 @@ def read_rows(table: Table, layout: WeightLayout) -> Weighting:
     values = numbers_of(table, texts, labels[0] if labels else [], lines)
     if not labels:
         return Weighting(table.name, values)
-    if ends_in_total(labels[0], values):
-        table.warn(f"skipped '{excerpt(labels[0][-1])}', as it is the sum of the others", lines[-1])
-        values, labels = values[:-1], [column[:-1] for column in labels]
+    if (total := row_of_total(labels[0], values)) is not None:
+        shown = excerpt(labels[0][total])
+        table.warn(f"skipped '{shown}', as it is the sum of the others", lines[total])
+        values = np.delete(values, total)
+        for column in (texts, *labels):
+            del column[total]
+        del lines[total]
     if "" in labels[0]:
         raise table.error("a weight without a vertex", lines[labels[0].index("")])
     if comments:
-        texts = texts[: len(values)] + [row.cell(layout.weight) for row in comments]
+        texts = texts + [row.cell(layout.weight) for row in comments]
         labels = [
             cells + [row.cell(c) for row in comments]
             for c, cells in zip(layout.labels, labels, strict=True)
         ]
-        lines = lines[: len(values)] + [row.number for row in comments]
+        lines = lines + [row.number for row in comments]
         values = numbers_of(table, texts, labels[0], lines)
     first, *others = map(keys_of, labels)
     return Weighting(table.name, values, first, tentative=len(comments), other_keys=tuple(others))
@@ -167,8 +184,11 @@ def numbers_of(table: Table, texts: list[str], labels: list[str], lines: list[in
     return values
 
 
-def ends_in_total(labels: list[str], values: Decimals) -> bool:
-    if len(labels) < 3 or not (TOTAL.fullmatch(labels[-1]) or labels[-1] in ("", "All")):
-        return False
-    numbers = values["mantissa"] * 10.0 ** values["exponent"].clip(-280, 280)
-    return bool(abs(numbers[:-1].sum() - numbers[-1]) <= TOTAL_TOLERANCE * abs(numbers[-1]))
+def row_of_total(labels: list[str], values: Decimals) -> int | None:
+    """The last or the first row, if it is called a total and is the sum of the others."""
+    for row in (-1, 0) if len(labels) > 2 else ():
+        if is_total(labels[row]) or labels[row] in ("", "All"):
+            numbers = values["mantissa"] * 10.0 ** values["exponent"].clip(-280, 280)
+            if abs(numbers.sum() - 2 * numbers[row]) <= TOTAL_TOLERANCE * abs(numbers[row]):
+                return row
+    return None
