@@ -113,6 +113,8 @@ def print_summary(job: RunJob, report: Report, context: Context) -> None:
             f"{seconds.total:.2f} s in all",
         )
     )
+    if report.stopped and not report.optimal:
+        facts.append(("stopped", f"within the gap of {job.settings['gap']:g}"))
     whose = " on the largest rank" if report.ranks > 1 else ""
     facts.append(("memory", f"{report.peak_memory_bytes / 2**20:,.0f} MiB{whose}"))
     if job.output != STANDARD_STREAM:

@@ -128,20 +128,12 @@ def solve(
     described = algorithm if isinstance(algorithm, Algorithm) else find(algorithm)
     given: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "gap": gap, **tuning}
     settings = {name: given.pop(name) for name in SETTINGS if name in given}
-    options = Options(**settings, progress=progress)
+    options = with_stop(Options(**settings, progress=progress), stop)
     reading, group, clock = input_options(given), communicator(comm, graph), options.clock
     bars_loops = cover and "self_loops" not in given
-    if stop is not None:
-        if not callable(stop):
-            raise InputError(f"stop must be a function of a Progress, not {stop!r}")
-        options = replace(options, progress=stopping_at(stop, clock, progress))
     free = ranks is None and comm is None and group.size == 1
     free &= described.distributed or described.anytime
-    ranks = 1 if ranks is None else ranks
-    if not isinstance(ranks, Integral) or ranks < 1:
-        raise InputError(f"ranks must be a positive integer, not {ranks!r}")
-    if ranks > 1 and (comm is not None or group.size > 1):
-        raise InputError("give ranks= to start MPI or comm= to use a running job, not both")
+    ranks = 1 if ranks is None else checked_ranks(ranks, comm is not None or group.size > 1)
 
     in_files = is_path(graph) and (weights is None or is_path(weights))
     if free and in_files:
@@ -236,6 +228,22 @@ def reduce(
     if instance.graph.comm.size > 1:
         raise InputError("mwis.reduce works on one rank; the command `mwis reduce` works on many")
     return Reduced(instance, options)
+
+
+def with_stop(options: Options, stop: Stop | None) -> Options:
+    if stop is None:
+        return options
+    if not callable(stop):
+        raise InputError(f"stop must be a function of a Progress, not {stop!r}")
+    return replace(options, progress=stopping_at(stop, options.clock, options.progress))
+
+
+def checked_ranks(ranks: int, in_a_job: bool) -> int:
+    if not isinstance(ranks, Integral) or ranks < 1:
+        raise InputError(f"ranks must be a positive integer, not {ranks!r}")
+    if ranks > 1 and in_a_job:
+        raise InputError("give ranks= to start MPI or comm= to use a running job, not both")
+    return int(ranks)
 
 
 def loaded(graph: Any, weights: Any, comm: Intracomm | None, reading: dict[str, Any]) -> Instance:

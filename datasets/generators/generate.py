@@ -23,4 +23,5 @@ def generate(text: str, comm: Communicator, options: InputOptions) -> Instance:
     compile_entries(comm.rank)
     if not options.weights and not family.as_sets:
         options = replace(options, weights=f"uniform:1:200:{spec.seed}")
-    return instance_from_graph(generator(comm, spec), options)
+    instance = instance_from_graph(generator(comm, spec), options)
+    return replace(instance, read_as=f"generated {instance.read_as}")

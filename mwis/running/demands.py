@@ -18,6 +18,7 @@ from mwis.graph.partitioned import Graph
 from mwis.problem.instance import Instance, first_flagged
 from mwis.running.outcomes import Result
 from mwis.system.files import PathName
+from mwis.system.text import counted
 
 # How a user names a set: by its labels, or as a file.
 Listed = Iterable[Hashable] | Result | PathName
@@ -47,6 +48,15 @@ class Demands:
                 raise InputError(f"vertex {instance.label_of(v)} is to be included, but {cause}")
         if edge := check(graph, self.include).conflict:
             raise InputError(f"no set can include {instance.conflict_of(edge)}")
+
+    def read_as(self, instance: Instance) -> str:
+        """The instance's line, and how many vertices the lists were found to hold."""
+        parts = [instance.read_as]
+        for flags, verb in ((self.include, "include"), (self.exclude, "exclude")):
+            if flags is not None:
+                count = instance.graph.comm.sum(int(flags.sum()))
+                parts.append(f"{counted(count, 'vertex', 'vertices')} to {verb}")
+        return "; ".join(parts)
 
     def undecided(self, graph: Graph) -> BoolArray:
         """The vertices that a solver has to choose among: none that can add no weight."""

@@ -115,7 +115,7 @@ def run(
         interrupted=bool(interrupted),
         trace=[(float(at), units.of(best)) for at, best in solution.trace],
         warnings=tuple(warnings),
-        read_as=instance.read_as,
+        read_as=demands.read_as(instance),
         stopped=bool(satisfied),
     )
     return report, chosen

@@ -51,7 +51,7 @@ def validate_set(
         upper_bound=highest,
         optimal=valid and optimal,
         warnings=instance.warnings,
-        read_as=instance.read_as,
+        read_as=demands.read_as(instance),
         resource=verdict.conflict and instance.resource_of(verdict.conflict),
         missing_vertex=label_of(missing),
         excluded_vertex=label_of(forbidden),

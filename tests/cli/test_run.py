@@ -109,3 +109,10 @@ def test_the_main_job_on_a_road_network(tmp_path):
     checked = invoke("validate", *graph, solution, "-n", 1, "--json").json
     assert checked["maximal"]
     assert checked["weight"] == found["weight"] > 13_700_000
+
+
+def test_the_summary_counts_the_demands_and_says_that_the_gap_was_reached(tmp_path):
+    (barred := tmp_path / "barred").write_text("1\n2\n")
+    done = invoke("run", "gnm:n=2000,degree=12", "-n", 1, "--gap", 0.9, "--exclude", barred)
+    assert "; 2 vertices to exclude\n" in done.stdout
+    assert "within the gap of 0.9" in done.stdout
