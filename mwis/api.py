@@ -22,7 +22,7 @@ from mwis.graph.implied import stated_of
 from mwis.problem.instance import Instance
 from mwis.reading.door import take_in
 from mwis.reading.options import DEFAULTS, InputOptions
-from mwis.running.demands import Demands, Listed, labels_in
+from mwis.running.demands import Demands, Listed, flags_of_labels, labels_in
 from mwis.running.outcomes import Interrupted, Result, Validation
 from mwis.running.rank_count import edges_in_file, falling_back, ranks_for
 from mwis.running.registry import DEFAULT_ALGORITHM, find
@@ -159,7 +159,7 @@ def solve(
         instance = instance.barring_loops()
     if not isinstance(graph, Instance):
         warn_of(instance.warnings, depth=1)
-    flags = None if initial is None else instance.flags_of(labels_in(initial))
+    flags = None if initial is None else flags_of_labels(instance, initial)
     demands = Demands.of(instance, include, exclude)
     if free and not in_files:
         ranks = ranks_for(len(stated_of(instance.graph).neighbours) // 2, described.anytime)
@@ -207,7 +207,7 @@ def validate(
 
         chosen = read_solution(instance, vertices)
     else:
-        chosen = instance.flags_of(labels_in(vertices))
+        chosen = flags_of_labels(instance, vertices)
     options = Options(time_limit=time_limit) if bound else None
     return validate_set(instance, chosen, options, Demands.of(instance, include, exclude))
 
@@ -231,10 +231,14 @@ def reduce(
 
 
 def with_stop(options: Options, stop: Stop | None) -> Options:
+    for name, function in (
+        ("progress", options.progress),
+        ("stop", ignore if stop is None else stop),
+    ):
+        if not callable(function):
+            raise InputError(f"{name} must be a function of a Progress, not {function!r}")
     if stop is None:
         return options
-    if not callable(stop):
-        raise InputError(f"stop must be a function of a Progress, not {stop!r}")
     return replace(options, progress=stopping_at(stop, options.clock, options.progress))
 
 

@@ -3,8 +3,9 @@
 Sets are flags of the owned vertices. Everything is collective.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from os import PathLike
 
 import numpy as np
@@ -22,6 +23,8 @@ from mwis.system.text import counted
 
 # How a user names a set: by its labels, or as a file.
 Listed = Iterable[Hashable] | Result | PathName
+
+FLAGGED = "a set must list its vertices, not flag them: see numpy.flatnonzero"
 
 
 @dataclass(frozen=True)
@@ -80,21 +83,39 @@ NO_DEMANDS = Demands()
 
 def flags_for(instance: Instance, listed: Listed | None) -> BoolArray | None:
     if not isinstance(listed, str | PathLike):
-        return None if listed is None else instance.flags_of(labels_in(listed))
+        return None if listed is None else flags_of_labels(instance, listed)
     from mwis.reading.solutions.reader import read_listed
 
     # Two vertices' flags could be mistaken for their labels, which such a list is meant to hold.
     return read_listed(instance, listed, "labels" if instance.graph.n <= 2 else None)[0]
 
 
+def flags_of_labels(instance: Instance, vertices: Iterable[Hashable] | Result) -> BoolArray:
+    with instance.graph.comm.agreeing_on_errors():
+        labels = list(labels_in(vertices))
+        if len(labels) == instance.graph.n > 2 and all(map(is_bit, labels)):
+            raise InputError(FLAGGED)
+    return instance.flags_of(labels)
+
+
+def is_bit(value: object) -> bool:
+    return isinstance(value, Real | np.bool_) and value in (0, 1)
+
+
 def labels_in(vertices: Iterable[Hashable] | Result) -> Iterable[Hashable]:
     if isinstance(vertices, Result):
         return vertices.vertices
-    if isinstance(vertices, str) or not isinstance(vertices, Iterable):
+    is_table = getattr(vertices, "ndim", 1) > 1 or hasattr(vertices, "columns")
+    if isinstance(vertices, str) or not isinstance(vertices, Iterable) or is_table:
         raise InputError(f"a set must be a collection of vertices, not {type(vertices).__name__}")
-    if isinstance(vertices, np.ndarray) and vertices.dtype == np.bool_:
-        raise InputError("a set must list its vertices, not flag them: see numpy.flatnonzero")
-    return vertices
+    # True and False would pass for the labels 1 and 0, and a mapping for all its keys.
+    labels = vertices.tolist() if isinstance(vertices, np.ndarray) else list(vertices)
+    values = list(vertices.values()) if isinstance(vertices, Mapping) else []
+    if labels and all(isinstance(label, bool | np.bool_) for label in labels):
+        raise InputError(FLAGGED)
+    if all(map(is_bit, values)) and not all(values):
+        raise InputError(FLAGGED)
+    return labels
 
 
 def completed(graph: Graph, chosen: BoolArray, exclude: BoolArray | None = None) -> BoolArray:

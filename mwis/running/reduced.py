@@ -14,7 +14,7 @@ from mwis.errors import InputError, InvalidSet
 from mwis.problem.instance import Instance
 from mwis.reading.assembly import instance_from_graph
 from mwis.reductions.recipe import recipe_of
-from mwis.running.demands import completed, labels_in
+from mwis.running.demands import completed, flags_of_labels
 from mwis.running.kernel_files import reduce_positive
 from mwis.running.outcomes import Result, Weight
 
@@ -56,7 +56,7 @@ class Reduced:
 
     def lift(self, vertices: Iterable[Hashable] | Result) -> list[Any]:
         """An independent set of the kernel, to a checked maximal one in the caller's labels."""
-        flags, graph = self.kernel.flags_of(labels_in(vertices)), self._instance.graph
+        flags, graph = flags_of_labels(self.kernel, vertices), self._instance.graph
         if edge := check(self.kernel.graph, flags).conflict:
             ends = self.kernel.conflict_of(edge)
             raise InputError(f"the kernel's set is not independent: it holds {ends}")

@@ -154,3 +154,15 @@ def test_stop_is_still_asked_when_a_search_gains_nothing(name, ranks):
     result = mwis.solve(edges, name, stop=has_stalled, time_limit=60, ranks=ranks)
     assert result.stopped and result.maximal and not result.timed_out
     assert result.weight >= max(since)
+
+
+@pytest.mark.parametrize(
+    "flags", [[False, True], np.array([0, 0, 0, 1]), (0.0, 1.0, 0.0, 1.0), {0: False, 3: True}]
+)
+def test_flags_are_not_taken_for_the_labels_zero_and_one(flags):
+    path = [(0, 1), (1, 2), (2, 3)]
+    for argument in ("include", "exclude", "initial"):
+        with pytest.raises(mwis.InputError, match="not flag them"):
+            mwis.solve(path, **{argument: flags})
+    with pytest.raises(mwis.InputError, match="not flag them"):
+        mwis.validate(path, flags)
