@@ -10,7 +10,6 @@ from mwis.errors import RunError
 from mwis.graph.partitioned import Graph
 from mwis.jit import entry, prefetch
 from mwis.reductions.adjacency import settle_account
-from mwis.reductions.buffers import buffer, grown
 from mwis.reductions.messages import index_border
 from mwis.reductions.peeling import BATCH
 from mwis.reductions.rule_sets import Rule
@@ -30,6 +29,7 @@ from mwis.reductions.state import (
     Subgraph,
 )
 from mwis.reductions.trail import STEP, Trail
+from mwis.system.buffers import buffer, grown
 
 MOST_LIST_ENTRIES = 2**32 - 1
 MOST_CANDIDATES = 1024

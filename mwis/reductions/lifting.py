@@ -4,9 +4,9 @@ import numpy as np
 
 from mwis.arrays import AnyArray, BoolArray, Int8Array, Int32Array, Rows
 from mwis.jit import Struct, entry, kernel, span
-from mwis.reductions.buffers import buffer
 from mwis.reductions.state import VERTEX, DynamicGraph, Vertices
 from mwis.reductions.trail import Step, Steps
+from mwis.system.buffers import buffer
 
 UNANSWERED = -1
 

@@ -10,10 +10,10 @@ import numpy as np
 from mwis.arrays import NONE, Int32Array, Int64Array, Rows
 from mwis.graph.partitioned import Graph
 from mwis.jit import Struct, entry, kernel, prefetch, span
-from mwis.reductions.buffers import grown
 from mwis.reductions.rule_sets import Rule
 from mwis.reductions.state import DynamicGraph, State
 from mwis.reductions.trail import Step, record, record_answer
+from mwis.system.buffers import grown
 
 # The rest is left to the queues once a sweep settles less than this share of its vertices,
 WORTH_REPEATING = 1 / 8

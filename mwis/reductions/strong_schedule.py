@@ -7,7 +7,6 @@ from mwis.arrays import Int32Array, UInt8Array
 from mwis.jit import SLICE, Status, Struct, entry, kernel
 from mwis.reductions.adjacency import enabled, settle_account, touch
 from mwis.reductions.allocation import MOST_SETS
-from mwis.reductions.buffers import grown
 from mwis.reductions.extraction import remaining_vertices
 from mwis.reductions.reducer import Reducer
 from mwis.reductions.rule_sets import STRONG_RULES, Rule, mask_of
@@ -26,6 +25,7 @@ from mwis.reductions.rules.twin import reduce_twin
 from mwis.reductions.rules.unconfined import reduce_unconfined
 from mwis.reductions.schedule import apply_next_rule, is_cramped, queue_remaining
 from mwis.reductions.state import DynamicGraph, Queue, State
+from mwis.system.buffers import grown
 
 # A rule's yield is judged each time that it has done this much work.
 WINDOW = 1 << 21

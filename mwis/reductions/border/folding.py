@@ -24,12 +24,12 @@ from mwis.reductions.adjacency import entries, neighbours, pop, push, settle_acc
 from mwis.reductions.allocation import Memory
 from mwis.reductions.border.loading import BATCH, load_by_id, load_queued, load_vertices
 from mwis.reductions.border.receiving import accept
-from mwis.reductions.buffers import buffer
 from mwis.reductions.messages import GOLDEN, global_id_of, local_id, owner_of, post, take_messages
 from mwis.reductions.operations import HUB, announce, decrease_weight, remove
 from mwis.reductions.rule_sets import Rule
 from mwis.reductions.state import DynamicGraph, Kind, Messages, Queue, State
 from mwis.reductions.trail import Step, record_answer, record_ticket
+from mwis.system.buffers import buffer
 
 
 class Answer(IntEnum):

@@ -5,7 +5,6 @@ from mwis.jit import entry, kernel
 from mwis.reductions.adjacency import adjacent, entries, neighbours, settle_account
 from mwis.reductions.allocation import Memory
 from mwis.reductions.border.loading import BATCH, load_by_id
-from mwis.reductions.border.lookahead import peel_if_due, surcharge
 from mwis.reductions.messages import give_id, local_id, owner_of, post
 from mwis.reductions.operations import (
     add_edge,
@@ -18,6 +17,7 @@ from mwis.reductions.operations import (
     room_to_grow,
 )
 from mwis.reductions.rule_sets import Rule
+from mwis.reductions.rules.lookahead import peel_if_due, surcharge
 from mwis.reductions.rules.low_degree import reduce_low
 from mwis.reductions.schedule import is_cramped
 from mwis.reductions.state import DynamicGraph, Kind, Messages, State

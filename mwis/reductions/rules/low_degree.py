@@ -2,7 +2,6 @@
 
 from mwis.jit import kernel
 from mwis.reductions.adjacency import adjacent, enabled, is_inner, neighbours, push, settle_account
-from mwis.reductions.border.lookahead import look_ahead, peel_if_due, surcharge
 from mwis.reductions.messages import global_id_of, owner_of, post
 from mwis.reductions.operations import (
     HUB,
@@ -14,6 +13,7 @@ from mwis.reductions.operations import (
     room_to_join,
 )
 from mwis.reductions.rule_sets import Rule
+from mwis.reductions.rules.lookahead import look_ahead, peel_if_due, surcharge
 from mwis.reductions.state import DynamicGraph, Kind, Queue, State
 from mwis.reductions.trail import Step, record, record_ticket
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from mwis.reductions.buffers import CACHE_LINE, HUGE_PAGE, buffer, grown
 from mwis.reductions.state import VERTEX
+from mwis.system.buffers import CACHE_LINE, HUGE_PAGE, buffer, grown
 
 
 @pytest.mark.parametrize("dense", [False, True])
