@@ -27,7 +27,7 @@ USE = np.dtype([("clique", np.int64), ("previous", np.int64)])
 class Cover(Struct):
     offsets: Int64Array
     neighbours: Int32Array
-    order: Int64Array
+    order: Int64Array  # the owned vertices. Ghosts follow them, with empty lists
     done: int = 0  # vertices of the order whose edges are covered
     checked: int = 0  # cliques that were dropped or found needed
     work: int = 0
@@ -102,7 +102,7 @@ def find_candidates(cover: Cover, v: int, u: int) -> int:
     fresh = 0
     for i in range(count):
         x = candidates[i]
-        if cover.covered[x] != cover.mark:
+        if cover.covered[x] != cover.mark and x < len(cover.order):
             candidates[i], candidates[fresh] = candidates[fresh], x
             fresh += 1
     for i in range(count):
@@ -114,7 +114,7 @@ def find_candidates(cover: Cover, v: int, u: int) -> int:
         hit_neighbours(cover, x)
     for i in range(count):
         score = np.uint8(cover.hits[candidates[i]] - cover.expected[i]) + (SAMPLE + 1) * (i < fresh)
-        cover.scored[i] = score << 32 | candidates[i]
+        cover.scored[i] = (score + 1) * (candidates[i] < len(cover.order)) << 32 | candidates[i]
     return count
 
 
@@ -154,6 +154,10 @@ def grow_clique(cover: Cover, v: int, u: int) -> None:
     add_member(cover, v)
     add_member(cover, u)
     while count > 0:
+        if candidates[0] >= len(cover.order):
+            for ghost in span(candidates, 0, count):
+                add_member(cover, ghost)
+            break
         add_member(cover, candidates[0])
         if count == 1:
             break
@@ -181,7 +185,7 @@ def cover_edges(cover: Cover, deadline: int) -> Status:
         listed, longest = False, HUB_RATIO * degree(cover, v)
         for u in list_of(cover, v):
             # The edges to hubs are left to them.
-            if cover.covered[np.uint32(u)] == cover.mark or degree(cover, u) > longest:
+            if cover.covered[u] == cover.mark or not 0 < degree(cover, u) <= longest:
                 continue
             if cover.starts[cover.count] + degree(cover, v) >= len(cover.members):
                 return Status.NEEDS_ROOM
@@ -227,14 +231,17 @@ def drop_needless(cover: Cover, cliques: Int64Array, deadline: int) -> Status:
 
 
 class Covering:
-    """The search for a cover of a one-rank graph, in steps."""
+    """The search for a cover of the edges within a block, in steps.
+
+    A clique also gets the ghosts next to all its owned members, adjacent to each other or not.
+    """
 
     def __init__(self, graph: Graph) -> None:
-        self._graph, n, degrees = graph, graph.owned, graph.degrees()
+        self._graph, n, degrees = graph, len(graph.weights), graph.degrees()
         widest = int(degrees.max(initial=0)) + 1
         self._smallest_first: Int64Array | None = None
         self.cover = Cover(
-            offsets=graph.offsets,
+            offsets=np.append(graph.offsets, np.full(n - graph.owned, graph.offsets[-1])),
             neighbours=graph.neighbours,
             # A vertex of low degree is in few cliques, which are then easy to tell apart.
             order=np.argsort(np.minimum(degrees, 0xFFFF).astype(np.uint16), kind="stable"),
@@ -249,7 +256,7 @@ class Covering:
             candidates=np.empty(widest, np.int32),
             expected=np.empty(widest, np.uint8),
             scored=np.empty(widest, np.int64),
-            places=np.empty(2 * SAMPLE + 2, np.int64),
+            places=np.empty(2 * SAMPLE + 3, np.int64),
         )
 
     @property
@@ -271,8 +278,10 @@ class Covering:
     def sets(self) -> Sets:
         """The cliques so far, as resources. They cover all edges once there is no more work."""
         graph, cover, count = self._graph, self.cover, self.cover.count
-        lists = transposed(cover.starts[: count + 1], cover.members[: self.size], graph.owned)
-        found = Sets(graph.comm, *lists, count, graph.owned_weights)
+        lists = transposed(
+            cover.starts[: count + 1], cover.members[: self.size], len(graph.weights)
+        )
+        found = Sets(graph.comm, *lists, count, graph.weights)
         return restricted(found, np.arange(found.n), cover.kept[:count])
 
     def _make_room(self) -> None:

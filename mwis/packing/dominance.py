@@ -13,7 +13,8 @@ from mwis.arrays import BoolArray, Int32Array, Int64Array
 from mwis.graph.sets import Sets, by_promise, restricted
 from mwis.jit import SLICE, Struct, entry, kernel, span
 
-# A rule stops after this much work for each use; a round must remove this share to earn another.
+# A rule stops after this much work for each use. Another round follows if dropping resources has
+# removed that share of the uses.
 WORK_PER_USE, LEAST_YIELD = 48, 0.05
 
 
@@ -29,6 +30,7 @@ class Inclusions(Struct):
     kept: BoolArray
     spared: BoolArray  # beside the weights
     signatures: Int64Array  # a bit for each element, modulo 64
+    rarest: Int64Array  # each list's element with the fewest holders
     done: int = 0
     work: int = 0
 
@@ -53,23 +55,24 @@ def lies_within(lists: Inclusions, a: int, b: int) -> bool:
     return within
 
 
-@kernel
-def holders_of_rarest(lists: Inclusions, a: int) -> tuple[int, int]:
-    """Where they start, and their count."""
-    start, fewest = 0, 0
-    for element in elements_of(lists, a):
-        count = lists.starts[element + 1] - lists.starts[element]
-        if fewest == 0 or count < fewest:
-            start, fewest = lists.starts[element], count
-    lists.work += fewest + 8
-    return start, fewest
+@entry
+def describe_lists(lists: Inclusions) -> None:
+    for a in range(len(lists.kept)):
+        fewest = len(lists.kept) + 1
+        for element in elements_of(lists, a):
+            lists.signatures[a] |= 1 << (element & 63)
+            count = lists.starts[element + 1] - lists.starts[element]
+            if count < fewest:
+                lists.rarest[a], fewest = element, count
 
 
 @kernel
 def compare_with_larger(lists: Inclusions, a: int) -> None:
     signatures, kept, weights = lists.signatures, lists.kept, lists.weights
     signature = signatures[a]
-    start, count = holders_of_rarest(lists, a)
+    start = lists.starts[lists.rarest[a]]
+    count = lists.starts[lists.rarest[a] + 1] - start
+    lists.work += count + 8
     for b in span(lists.holders, start, count):
         if signature & ~signatures[b] or b == a or not kept[b]:
             continue
@@ -83,10 +86,6 @@ def compare_with_larger(lists: Inclusions, a: int) -> None:
 
 @entry
 def drop_dominated(lists: Inclusions, deadline: int) -> None:
-    if lists.done == 0:
-        for a in range(len(lists.kept)):
-            for element in elements_of(lists, a):
-                lists.signatures[a] |= 1 << (element & 63)
     while lists.done < len(lists.order) and lists.work < deadline:
         if lists.kept[lists.order[lists.done]]:
             compare_with_larger(lists, lists.order[lists.done])
@@ -104,14 +103,18 @@ def undominated(sets: Sets, of_items: bool, spared: BoolArray, clock: Clock) -> 
         starts=starts,
         holders=holders,
         weights=sets.weights if of_items else sets.weights[:0],
-        # An item then comes before all that it dominates.
         order=by_promise(sets) if of_items else np.arange(len(sizes)),
         kept=sizes >= (0 if of_items else 2),
         spared=spared,
         signatures=np.zeros(len(sizes), np.int64),
+        rarest=np.zeros(len(sizes), np.int64),
     )
+    describe_lists(lists)
+    # An item comes before those that it dominates, and with those that meet the same holders.
+    order = lists.order[sizes[lists.order] > 0]
+    lists.order = order[np.sort(lists.rarest[order] << 32 | np.arange(len(order))) & 0xFFFFFFFF]
     most = WORK_PER_USE * len(elements) + SLICE
-    while lists.done < len(sizes) and lists.work < most and not sets.comm.any(clock.expired()):
+    while lists.done < len(order) and lists.work < most and not sets.comm.any(clock.expired()):
         drop_dominated(lists, min(lists.work + 16 * SLICE, most))
     return lists.kept
 
@@ -135,10 +138,10 @@ def reduce_sets(sets: Sets, spared: BoolArray, clock: Clock) -> Reduced:
     """No spared item is dropped, and every item that is left uses a resource. Collective."""
     items, taken, weights = np.arange(sets.n), np.zeros(sets.n, np.bool_), sets.weights
     while sets.n:
-        before = len(sets.resources)
         kept = np.flatnonzero(undominated(sets, True, spared[items], clock))
         if len(kept) < sets.n:
             sets, items = restricted(sets, kept), items[kept]
+        before = len(sets.resources)
         shared = undominated(sets, False, spared[:0], clock)
         if not shared.all():
             sets = restricted(sets, np.arange(sets.n), shared)

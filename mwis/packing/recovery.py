@@ -1,4 +1,4 @@
-"""Sets from a graph that is a union of few cliques, which hardly overlap."""
+"""Sets from a graph that is a union of few cliques."""
 
 from dataclasses import replace
 
@@ -12,14 +12,16 @@ from mwis.graph.partitioned import Graph
 from mwis.graph.sets import Sets
 from mwis.graph.transform import DROPPED, gather, renamed_lists
 from mwis.jit import SLICE
+from mwis.packing.borders import joined
 from mwis.system.memory import ALWAYS_AVAILABLE, available_bytes
 
 PROBES, LARGEST_PROBE = 3, 256  # neighbourhoods, and their vertices
-# A cover pays if its cliques have this many arcs for each member, and hold an edge no more often
-# than that on average.
-LEAST_SAVING, MOST_OVERLAP = 2.5, 3
-# Covering such a graph takes less work than this for each arc.
-MOST_WORK = 64
+# A cover pays if it has a member for no fewer than this many arcs, and takes no more than that
+# much work for each.
+LEAST_SAVING, MOST_WORK = 3.5, 160
+# Around a vertex cliques are smaller. There the saving must reach this, and that many times the
+# cliques that hold an edge.
+PROBED_SAVING, OVERLAP_FACTOR = 2.5, 1.5
 COPY_BYTES = 24  # for an edge, while the graph is gathered
 
 
@@ -49,7 +51,10 @@ def has_compact_cover(graph: Graph) -> bool:
     if graph.m == 0 or covering.advance(MOST_WORK * 2 * graph.m):
         return False
     sizes = np.bincount(covering.sets().resources)
-    return bool(LEAST_SAVING * sizes.sum() <= 2 * graph.m >= sizes @ (sizes - 1) / MOST_OVERLAP)
+    arcs = 2 * graph.m
+    return bool(
+        arcs / sizes.sum() >= max(PROBED_SAVING, OVERLAP_FACTOR * sizes @ (sizes - 1) / arcs)
+    )
 
 
 def is_union_of_cliques(graph: Graph) -> bool:
@@ -62,24 +67,32 @@ def is_union_of_cliques(graph: Graph) -> bool:
     return 2 * passed > PROBES
 
 
-def recovered(graph: Graph, clock: Clock) -> Sets | None:
-    """The cover, unless it proves too costly for its use, the clock or memory. Collective.
-
-    Rank 0 holds the whole graph meanwhile.
-    """
-    comm, needed = graph.comm, COPY_BYTES * graph.m
-    copies = comm.size > 1 and comm.rank == 0 and needed > ALWAYS_AVAILABLE
-    if comm.any(copies and needed > available_bytes()):
-        return None
-    whole = gather(graph)
-    sets = comm.broadcast(covered_in_time(whole, clock) if comm.rank == 0 else None)
-    return sets and replace(sets, comm=comm)
+def is_futile(covering: Covering) -> bool:
+    arcs = len(covering.cover.neighbours)
+    return covering.cover.work > MOST_WORK * arcs or LEAST_SAVING * covering.size > arcs
 
 
 def covered_in_time(graph: Graph, clock: Clock) -> Sets | None:
+    """A rank's block. Not collective."""
     covering = Covering(graph)
     while covering.advance(16 * SLICE):
-        costly = covering.cover.work > MOST_WORK * 2 * graph.m
-        if costly or LEAST_SAVING * covering.size > 2 * graph.m or clock.expired():
+        if is_futile(covering) or clock.expired():
             return None
     return replace(covering.sets(), comm=SingleRank())  # which can be sent
+
+
+def recovered(graph: Graph, clock: Clock) -> Sets | None:
+    """The cover, unless it proves too costly for its use, the clock or memory. Collective.
+
+    If the blocks hold too little of each clique to tell it, rank 0 covers a copy of the graph.
+    """
+    comm, sets = graph.comm, covered_in_time(graph, clock)
+    if comm.any(sets is None) or sets is None:
+        return None
+    if comm.size > 1 and (sets := joined(graph, sets)) is None:
+        needed = COPY_BYTES * graph.m if comm.rank == 0 else 0
+        if comm.any(clock.expired() or (needed > ALWAYS_AVAILABLE and needed > available_bytes())):
+            return None
+        whole = gather(graph)
+        sets = comm.broadcast(covered_in_time(whole, clock) if comm.rank == 0 else None)
+    return sets and replace(sets, comm=comm)

@@ -107,12 +107,13 @@ class Rounds:
 
     def _reinforce(self, beliefs: Beliefs, steps: int) -> Iterator[int]:
         """Takes longer strides where the deadline would come first."""
-        clock, height, progress = self._clock, HEIGHT / math.sqrt(steps), 0.0
+        clock, progress, stride = self._clock, 0.0, 1 / steps
         while progress < 1 and beliefs.contested:
             began, work = clock.elapsed(), beliefs.work
             last = max(progress - 1 + LAST_STRETCH, 0) / LAST_STRETCH
-            propagate(beliefs, height * progress + LAST_RISE * last)
+            propagate(beliefs, HEIGHT * math.sqrt(stride) * progress + LAST_RISE * last)
             now = clock.elapsed()
             hurry = (now - began) / max(self._deadline - began, now - began, 1e-9)
-            progress += max(1 / steps, 2 * hurry * (1 - progress))
+            stride = max(1 / steps, hurry * (1 - progress))
+            progress += stride
             yield beliefs.work - work

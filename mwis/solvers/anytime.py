@@ -34,8 +34,8 @@ EXTRACTING, REDUCING, SEARCHING, BOUNDING, PEELING = 1.5, 2, 4, 1, 10
 # With this many there is time for a first set before the rules, and search overtakes peeling.
 AMPLE = 40
 PLENTY = 400  # the cost of building a kernel no longer counts
-# From this many edges on, a cover by cliques is sought first. It takes one rank so many passes.
-FEWEST_COVERED, COVERING = 1 << 19, 6
+# From this many edges on, a cover by cliques is sought first. It takes so many passes.
+FEWEST_COVERED, COVERING = 1 << 19, 9
 
 # Sweeps of belief propagation: for the first set, and in the rounds on a graph like a tree.
 FIRST_SWEEPS, STARTING_SWEEPS, MOST_SWEEPS = 4, 16, 1024
@@ -102,7 +102,7 @@ class Run:
     def _solve_as_sets(self, on_cores: Solver) -> Solution | None:
         graph, budget = self._graph, self._budget
         suited = is_crowded(graph) and graph.m >= FEWEST_COVERED
-        if not (suited and budget.fits(COVERING * graph.comm.size, graph)):
+        if not (suited and budget.fits(COVERING, graph)):
             return None
         if not is_union_of_cliques(graph) or not (sets := recovered(graph, budget.share())):
             return None

@@ -21,6 +21,7 @@ from mwis.relaxation.pricing import bound_by_shares
 from mwis.search.fusion import Fuser
 from mwis.search.record import Record, Share
 
+REDUCING_SHARE = 0.15  # of the time
 # Ranks report and share their sets after this share of the time so far, within limits in seconds.
 TURN_SHARE, SHORTEST_TURN, LONGEST_TURN = 0.1, 0.002, 0.25
 # The first rounds go on while they gain: at least this many, and for at most a share of the time.
@@ -184,7 +185,9 @@ def solve_sets(sets: Sets, record: Record, options: Options, on_graphs: Solver) 
     record.note("reducing", int(sets.weights @ start))
     if record.gap == 0 or record.now() == math.inf:
         return Solution(start, record.bound, trace=record.trace, timed_out=record.gap > 0)
-    reduced = reduce_sets(sets, start, options.clock)
+    now, limit = options.clock.elapsed(), options.clock.limit
+    latest = now + REDUCING_SHARE * (limit - now) if options.iterations is None else math.inf
+    reduced = reduce_sets(sets, start, Share(options.clock, 1, latest))
     chosen, counters = start[reduced.items], {}
     if reduced.sets.n == 0:
         record.limit(reduced.offset)

@@ -8,7 +8,9 @@ import pytest
 from mwis.algorithm import Clock
 from mwis.comm.simulated import simulate
 from mwis.datasets.sources import open_graph
+from mwis.graph.cover import cover_by_cliques
 from mwis.graph.sets import Sets
+from mwis.packing import borders
 from mwis.packing.beliefs import propagate, start_beliefs
 from mwis.packing.cores import Cores
 from mwis.packing.recovery import is_union_of_cliques, recovered
@@ -18,7 +20,7 @@ from mwis.search.methods.priced import priced_rounds
 from mwis.search.scheduler import LocalSearch
 from mwis.solvers.priced import fused
 from tests.packing.samples import SetSample, bids, random_sets, rows_of
-from tests.support import Sample
+from tests.support import Sample, random_sample
 
 
 def searched(sets, count, seed=0):
@@ -61,7 +63,7 @@ def test_rounds_come_far_closer_to_the_bound_than_greedy_sets():
     assert searched(sets, 0).weight < 0.88 * rounds.pricing.bound < 0.96 * rounds.weight
 
 
-@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("ranks", [1, 3, 20])
 def test_a_union_of_cliques_is_told_and_recovered(ranks):
     sample = bids(1500, 150, 3)
     graph = sample.expanded()
@@ -74,6 +76,22 @@ def test_a_union_of_cliques_is_told_and_recovered(ranks):
     for sets in simulate(ranks, program, 0):
         assert isinstance(sets, Sets) and sets.weights.tolist() == sample.weights
         assert SetSample(sample.weights, rows_of(sets)).expanded() == graph
+
+
+def test_guesses_of_any_quality_are_joined_into_a_true_cover(monkeypatch):
+    monkeypatch.setattr(borders, "MEMBERS_PER_LOOSE_EDGE", 1)
+    found = 0
+    for seed in range(150):
+        graph = random_sample(seed, 40, 1) if seed % 2 else random_sets(seed, 60, 1).expanded()
+
+        def program(comm, graph=graph, seed=seed):
+            mine = graph.graph(comm, seed)
+            return borders.joined(mine, cover_by_cliques(mine))
+
+        for sets in filter(None, simulate(2 + seed % 3, program, seed)[-1:]):
+            assert SetSample(graph.weights, rows_of(sets)).expanded() == graph, seed
+            found += 1
+    assert found > 100
 
 
 @pytest.mark.parametrize(
