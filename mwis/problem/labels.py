@@ -6,6 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat, takewhile
+from operator import eq
 from typing import Any
 
 import numpy as np
@@ -17,7 +19,7 @@ from mwis.graph.partitioned import Graph
 from mwis.system.text import printable
 
 UNKNOWN = -1
-MOST_COMPARED = 20_000
+MOST_COMPARED = 500
 # Integers that a number spells in just this way: "007" is a name.
 PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,18}")
 SHORT_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17}),)*+")
@@ -112,7 +114,7 @@ class Names(Labels):
 
     @cached_property
     def ids(self) -> dict[Hashable, int]:
-        return {name: vertex for vertex, name in enumerate(self.values)}
+        return dict(zip(self.values, range(len(self.values)), strict=True))
 
     @cached_property
     def ids_by_spelling(self) -> dict[str, int]:
@@ -133,7 +135,13 @@ class Names(Labels):
 
     def find(self, graph: Graph, keys: Keys) -> Int64Array:
         names = keys if isinstance(keys, list) else keys.tolist()
-        return np.array([self.id_of(name) for name in names], np.int64)
+        try:
+            ids = np.fromiter(map(self.ids.get, names, repeat(UNKNOWN)), np.int64, len(names))
+        except TypeError:
+            ids = np.full(len(names), UNKNOWN)
+        for index in np.flatnonzero(ids == UNKNOWN).tolist():
+            ids[index] = self.id_of(names[index])
+        return ids
 
     def id_of(self, name: Any) -> int:
         """Files spell every label as text, so that spelling finds it too."""
@@ -167,21 +175,25 @@ def nearest_hint(name: object, names: Iterable[object]) -> str:
     """The end of a message about a name that `names` lack, if one of them is much like it."""
     from difflib import get_close_matches
 
-    wanted, known = folded(str(name)[:200]), {folded(str(other)): other for other in names}
-    candidates = list(known)
-    if len(candidates) > MOST_COMPARED:
-        # A slip leaves the start or the end as it was.
-        half = len(wanted) // 2
-        start, end = wanted[:half], wanted[half:]
-        candidates = [text for text in known if text.startswith(start) or text.endswith(end)]
-    close = (
-        [wanted] if wanted in known else get_close_matches(wanted, candidates[:MOST_COMPARED], 1)
-    )
-    if not close:
+    wanted, others = folded(str(name)[:200]).replace("\0", ""), list(names)
+    known = folded("\0".join(map(str, others))).split("\0") if others else []
+    if len(known) != len(others):
         return ""
-    nearest = known[close[0]]
+    candidates = known
+    if len(known) > MOST_COMPARED:
+        # A slip leaves the start or the end as it was.
+        start, end = wanted[: len(wanted) // 2], wanted[len(wanted) // 2 :]
+        candidates = [text for text in known if text.startswith(start) or text.endswith(end)]
+        candidates.sort(key=lambda text: -shared_ends(text, wanted))
+    if not (close := get_close_matches(wanted, candidates[:MOST_COMPARED], 1)):
+        return ""
+    nearest = others[known.index(close[0])]
     shown = f"{nearest!r:.60}" if str(nearest) == str(name) else f"'{excerpt(nearest)}'"
     return f"; the nearest is {shown}"
+
+
+def shared_ends(text: str, other: str) -> int:
+    return sum(sum(takewhile(bool, map(eq, text[::step], other[::step]))) for step in (1, -1))
 
 
 def is_integer(text: str) -> bool:

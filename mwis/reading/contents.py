@@ -49,6 +49,12 @@ class Request:
             return np.empty(0, np.int64)
         return weights.keys[: len(weights.keys) - weights.tentative]
 
+    @property
+    def weighed_names(self) -> list[Any]:
+        """The names, if not ids, in the weight file. Rank 0 has them."""
+        keys = self.weight_file.keys if self.weight_file else None
+        return keys if isinstance(keys, list) else []
+
     def named_vertices_on_root(self, names: Sequence[Hashable]) -> list[Any]:
         """All of those, from the column that best fits rank 0's names. Collective."""
         named = self.named_vertices

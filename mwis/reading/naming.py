@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import filterfalse
 from typing import Any
+from unicodedata import is_normalized
 
 import numpy as np
 
@@ -125,7 +127,10 @@ def ids_among(names: list[str]) -> Int64Array | None:
 
 def further_names(request: Request, found: Named, isolated: list[Any]) -> list[Any]:
     """Those that the graph's file lacks."""
-    known = set(map(spelling, found.names)) if isolated else set()
+    known = set(found.names) if isolated else set()
+    isolated = list(filterfalse(known.__contains__, isolated))
+    if isolated and not is_normalized("NFC", "\0".join(found.names)):
+        known = set(map(spelling, found.names))
     further = list({key: x for x in isolated if (key := spelling(x)) not in known}.values())
     lone = [name for name in further if isinstance(name, str) and not is_number(name)]
     if lone and request.options.vertices is None and found.names:

@@ -21,16 +21,23 @@ def in_order(names: list[str], notes: list[str]) -> tuple[list[str], Int32Array]
     normal = unicodedata.is_normalized("NFC", "\0".join(names))
     if normal and all(map(lt, names, islice(names, 1, None))):
         return names, np.arange(len(names), dtype=np.int32)
+    if normal:
+        order = sorted(range(len(names)), key=names.__getitem__)
+        ascending = [names[index] for index in order]
+        if all(map(lt, ascending, islice(ascending, 1, None))):
+            places = np.empty(len(names), np.int32)
+            places[order] = np.arange(len(names))
+            return ascending, places
     keys = names if normal else list(map(spelling, names))
     chosen = dict(zip(keys, names, strict=True))
     if not normal and len(chosen) < len(set(names)):
         chosen = {spelling(name): name for name in sorted(names)}
         name = next(name for name in names if chosen[spelling(name)] != name)
         notes.append(f"merged names that differ only in Unicode form, such as '{excerpt(name)}'")
-    order = sorted(chosen, key=chosen.__getitem__)
-    places = dict(zip(order, range(len(order)), strict=True))
-    ids = np.fromiter(map(places.__getitem__, keys), np.int32, len(keys))
-    return [chosen[key] for key in order], ids
+    distinct = sorted(chosen, key=chosen.__getitem__)
+    ranks = dict(zip(distinct, range(len(distinct)), strict=True))
+    ids = np.fromiter(map(ranks.__getitem__, keys), np.int32, len(keys))
+    return [chosen[key] for key in distinct], ids
 
 
 def suspicions(names: list[str]) -> list[str]:

@@ -10,14 +10,14 @@ import pyarrow.csv
 
 from mwis.errors import InputError
 from mwis.problem.labels import excerpt
-from mwis.reading.tables.table import BATCH_ROWS, Batch, Row, Table, cell_of
+from mwis.reading.tables.table import BATCH_ROWS, Batch, Row, Table, ahead, cell_of
 from mwis.reading.text.lines import count_lines
 from mwis.reading.text.rows import BLANKS, trimmed
 from mwis.reading.text.source import Source
 from mwis.reading.text.vocabulary import Texts
 from mwis.system.memory import require_bytes
 
-SPACE, TAB, RETURN, NEWLINE = b" \t\r\n"
+SPACE, QUOTE, NEWLINE = b' "\n'
 # A row that starts so may be a comment, or empty.
 DOUBTFUL_STARTS = np.isin(np.arange(256), list(b"#% \t\x1a\xc2\xe2\xef"))
 # Python's rules for blanks know more than single blanks between bare words.
@@ -57,33 +57,51 @@ def split_regular(
     if separator == BLANKS:
         if any(byte in chunk for byte in IRREGULAR_AMONG_BLANKS):
             return None
+        if b"\t" not in chunk and (batch := split_by(chunk, separator, first, columns, width)):
+            return batch
         chunk = with_single_blanks(chunk)
-    elif b'"' in chunk and (chunk.count(b'"') % 2 or f'{separator} "'.encode() in chunk):
-        return None
-    if max(columns) >= width:
+    return split_by(chunk, separator, first, columns, width)
+
+
+def split_by(
+    chunk: bytes, separator: str, first: int, columns: Sequence[int], width: int
+) -> Batch | None:
+    quoted = b'"' in chunk
+    if max(columns) >= width or (quoted and f'{separator} "'.encode() in chunk):
         return None
     names = list(map(str, range(width)))
-    wanted = [names[column] for column in sorted({0, *columns})]
+    # Between blanks, an empty cell anywhere would shift the others.
+    checked = names if separator == BLANKS else names[:1]
+    wanted = sorted({*checked, *(names[column] for column in columns)})
     try:
         table = pyarrow.csv.read_csv(
             pyarrow.BufferReader(chunk),
             pyarrow.csv.ReadOptions(column_names=names),
             pyarrow.csv.ParseOptions(
-                delimiter=separator, ignore_empty_lines=False, newlines_in_values=b'"' in chunk
+                delimiter=separator,
+                quote_char=quoted and '"',
+                ignore_empty_lines=False,
+                newlines_in_values=quoted,
             ),
             pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(wanted, pyarrow.string()), include_columns=wanted
+                check_utf8=not chunk.isascii(),
+                column_types=dict.fromkeys(wanted, pyarrow.string()),
+                include_columns=wanted,
             ),
         )
     except pyarrow.ArrowInvalid:
         return None
-    may_span_lines = b'"' in chunk or b"\r" in chunk
-    if may_span_lines and len(table) != count_lines(chunk) + (not chunk.endswith(b"\n")):
+    if quoted and np.count_nonzero(np.frombuffer(chunk, np.uint8) == QUOTE) % 2:
         return None
-    for letters, offsets in texts_in(table["0"]):
-        starts = offsets[:-1]
-        if (starts == offsets[1:]).any() or DOUBTFUL_STARTS[letters[starts]].any():
-            return None
+    if (quoted or b"\r" in chunk) and len(table) != count_lines(chunk) + (chunk[-1] != NEWLINE):
+        return None
+    for name in checked:
+        for letters, offsets in texts_in(table[name]):
+            starts = offsets[:-1]
+            if (starts == offsets[1:]).any():
+                return None
+            if name == "0" and DOUBTFUL_STARTS.take(letters.take(starts)).any():
+                return None
     return Batch(range(first, first + len(table)), [table[names[column]] for column in columns])
 
 
@@ -151,7 +169,10 @@ class ParquetTable(Table):
                     number += 1
 
     def batches(self, first: int, columns: Sequence[int], width: int) -> Iterator[Batch]:
-        names, number = [self.names[column] for column in columns], 2
+        return ahead(self.split(first, [self.names[column] for column in columns]))
+
+    def split(self, first: int, names: list[str]) -> Iterator[Batch]:
+        number = 2
         with self.reporting():
             for whole in self.file.iter_batches(8 * BATCH_ROWS, columns=list(set(names))):
                 part, start = whole[max(first - number, 0) :], max(first, number)

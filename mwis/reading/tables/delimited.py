@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from mwis.reading.tables.table import BATCH_ROWS, Batch, Row, Table, batch_of
+from mwis.reading.tables.table import BATCH_ROWS, Batch, Row, Table, ahead, batch_of
 from mwis.reading.text.lines import Line, leading_lines
 from mwis.reading.text.rows import SAMPLE_LINES, Splitter, separator_of
 from mwis.reading.text.source import HEAD_BYTES, Source
@@ -14,7 +14,7 @@ from mwis.system.memory import available_bytes
 SPREADSHEET_HINT = re.compile(rb'"?sep=([\t;,|])"?\s*')
 OPEN_QUOTE = re.compile(r'(^|[,;|\t])"([^"]|"")*+$')
 # Below this, Python has split a table before Arrow is imported.
-SMALL_BYTES = 1 << 19
+SMALL_BYTES = 1 << 18
 CHUNK_BYTES = 1 << 22
 # Arrow's libraries and threads reserve address space, and end the process if they cannot.
 ARROW_BYTES = 1 << 31
@@ -51,10 +51,17 @@ class TextTable(Table):
         return lines
 
     def batches(self, first: int, columns: Sequence[int], width: int) -> Iterator[Batch]:
+        source = self.source
+        large = not self.whole and (source.size is None or source.size >= SMALL_BYTES)
+        if large and available_bytes() > ARROW_BYTES:
+            return ahead(self.split(first, columns, width, arrow=True))
+        return self.split(first, columns, width, arrow=False)
+
+    def split(self, first: int, columns: Sequence[int], width: int, arrow: bool) -> Iterator[Batch]:
         chunks = self.source.chunks(self.start_of(first), block_bytes=CHUNK_BYTES)
         for chunk in chunks:
             batch = None
-            if len(chunk) >= SMALL_BYTES and available_bytes() > ARROW_BYTES:
+            if arrow and len(chunk) >= SMALL_BYTES:
                 from mwis.reading.tables.arrow import split_regular
 
                 batch = split_regular(chunk, self.separator, first, columns, width)

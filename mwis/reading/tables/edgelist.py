@@ -63,10 +63,7 @@ def read_table(request: Request, table: Table, reading: Plan | Matrix | None = N
         return found
     from mwis.reading.tables.pairs import read_pairs
 
-    weighed = request.weight_file.keys if request.weight_file else None
-    return read_pairs(
-        table, reading, request.options, set(weighed) if isinstance(weighed, list) else ()
-    )
+    return read_pairs(table, reading, request.options, request.weighed_names)
 
 
 def plain_list(request: Request, examined: Examined) -> tuple[int, Dialect] | None:

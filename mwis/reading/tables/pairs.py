@@ -45,7 +45,7 @@ class Pairs:
         self.kept: list[BoolArray] = []
         self.numbers: list[Sequence[int] | AnyArray] = []
         self.comments: list[Row] = []
-        self.rows = self.missing = 0
+        self.rows = self.missing = self.room = 0
         self.names: list[str] = []
         self.ends: list[AnyArray] = []
         body, width = plan.layout.body, plan.layout.width
@@ -69,9 +69,9 @@ class Pairs:
         )
         self.comments += batch.comments
         self.rows += len(batch.numbers)
-        require_bytes(
-            (self.rows + 16 * len(self.comments)) * BYTES_PER_ROW, self.table.note("its content")
-        )
+        if (held := self.rows + 16 * len(self.comments)) > self.room:
+            self.room = held + held // 2
+            require_bytes(self.room * BYTES_PER_ROW, self.table.note("its content"))
 
     def add_rows(self, rows: list[Row]) -> None:
         """Rows that have turned out to be edges."""
@@ -121,7 +121,7 @@ class Pairs:
             n for n in map(self.table.note, notes) if n not in self.table.warnings
         ]
         places = ids[places]
-        self.ends = [places.take(np.concatenate([places[:0], *parts])) for parts in self.parts]
+        self.ends = [np.concatenate([places[:0], *map(places.take, parts)]) for parts in self.parts]
 
     def place_of(self, name: str) -> int | None:
         place = bisect_right(self.names, name) - 1
@@ -269,6 +269,8 @@ def take_up_comments(pairs: Pairs, weighed: Collection[str]) -> None:
     table, ends, comments = pairs.table, pairs.plan.columns, pairs.comments
     comments = [row for row in comments if row.cells[0].strip("#%")]
     named = {row.cell(column) for row in comments for column in ends if column}
+
+    weighed = set(weighed) if comments else ()
 
     def is_vertex(name: str) -> bool:
         return name in weighed or pairs.place_of(name) is not None

@@ -10,7 +10,7 @@ import numpy as np
 
 from mwis.errors import InputError
 from mwis.problem.labels import excerpt
-from mwis.reading.text.rows import trimmed
+from mwis.reading.text.rows import INVISIBLE, trimmed
 
 SAMPLE_ROWS = 400
 SAMPLE_CELLS = 40_000
@@ -155,5 +155,20 @@ def batch_of(rows: Sequence[Row], columns: Sequence[int], width: int) -> Batch:
     )
 
 
+def ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Arrow prepares the next batch in a thread, while the names of this one are numbered."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(next, batches, None)
+        while (batch := coming.result()) is not None:
+            coming = thread.submit(next, batches, None)
+            yield batch
+
+
 def strings_of(cells: Cells) -> list[str]:
-    return cells if isinstance(cells, list) else trimmed(cells.to_pylist())
+    if isinstance(cells, list):
+        return cells
+    texts: list[str] = cells.to_pylist()
+    joined = "".join(texts)
+    return trimmed(texts) if any(blank in joined for blank in INVISIBLE) else texts

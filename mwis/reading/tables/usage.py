@@ -24,8 +24,7 @@ def read(request: Request) -> Contents:
 
 def read_uses(request: Request) -> Named:
     table = open_table(request.source)
-    keys = request.weight_file.keys if request.weight_file else None
-    weighed = set(keys) if isinstance(keys, list) else set()
+    weighed = request.weighed_names
     plan = plan_pairs(table, completed(table, request.options, weighed))
     pairs = Pairs(table, plan)
     dropped = [pairs.rows - 1] if ends_in_totals(pairs) else []
@@ -47,7 +46,7 @@ def read_uses(request: Request) -> Named:
     )
 
 
-def completed(table: Table, options: InputOptions, weighed: set[str]) -> InputOptions:
+def completed(table: Table, options: InputOptions, weighed: list[str]) -> InputOptions:
     """The options with the header and the columns decided."""
     layout = find_layout(table, options.header, options.columns or ())
     header = options.header
@@ -72,7 +71,7 @@ def completed(table: Table, options: InputOptions, weighed: set[str]) -> InputOp
     return replace(options, columns=(columns[0].index + 1, columns[1].index + 1))
 
 
-def starts_with_header(table: Table, rows: list[list[str]], weighed: set[str]) -> bool:
+def starts_with_header(table: Table, rows: list[list[str]], weighed: list[str]) -> bool:
     """A first row that shares nothing with the others, and has no weight, is none of them."""
     first, below = rows[0], {cell for row in rows[1:] for cell in row}
     if any(map(is_number, first)) or first[0] in weighed or below.intersection(first):

@@ -70,8 +70,9 @@ class Vocabulary:
             records = np.empty(2 * end, np.uint64)
             records[: lexicon.end] = lexicon.records[: lexicon.end]
             lexicon.records = records
-        if 3 * count > 2 * len(lexicon.slots):
-            lexicon.slots = np.zeros(2 << count.bit_length(), np.int64)
+        # A sparse table spares the mispredicted steps to a further slot.
+        if 3 * count > len(lexicon.slots):
+            lexicon.slots = np.zeros(4 << count.bit_length(), np.int64)
             refill_slots(lexicon)
 
     def words(self) -> tuple[bytes, Int32Array]:
@@ -120,6 +121,15 @@ def tag_of(code: Word) -> int:
 
 
 @kernel
+def slot_with(lexicon: Lexicon, tag: int, slot: int) -> int:
+    """The first from here on that has the tag or is free."""
+    slots = lexicon.slots
+    while (slots[slot] >> PLACE_BITS != tag) & (slots[slot] != FREE):
+        slot = (slot + 1) & (len(slots) - 1)
+    return slot
+
+
+@kernel
 def length_of(lexicon: Lexicon, place: int) -> int:
     return int(np.int64(lexicon.records[place] >> np.uint64(32)))
 
@@ -153,16 +163,17 @@ def number_texts(lexicon: Lexicon, letters: Bytes, offsets: Int64Array, ids: Int
     for i in range(len(ids)):
         if i + 2 * LOOKAHEAD < len(ids):
             prefetch(slots, home_of(lexicon, hashes[i + 2 * LOOKAHEAD]))
-            ahead = slots[home_of(lexicon, hashes[i + LOOKAHEAD])] & PLACE_MASK
+            code = hashes[i + LOOKAHEAD]
+            ahead = slots[slot_with(lexicon, tag_of(code), home_of(lexicon, code))] & PLACE_MASK
             prefetch(records, ahead)
             prefetch(records, ahead + 2)
         start, end = offsets[i], offsets[i + 1]
-        slot, tag = home_of(lexicon, hashes[i]), tag_of(hashes[i])
-        while slots[slot] != FREE and not (
-            slots[slot] >> PLACE_BITS == tag
-            and holds(lexicon, slots[slot] & PLACE_MASK, letters, start, end)
+        tag = tag_of(hashes[i])
+        slot = slot_with(lexicon, tag, home_of(lexicon, hashes[i]))
+        while slots[slot] != FREE and not holds(
+            lexicon, slots[slot] & PLACE_MASK, letters, start, end
         ):
-            slot = (slot + 1) & (len(slots) - 1)
+            slot = slot_with(lexicon, tag, (slot + 1) & (len(slots) - 1))
         if slots[slot] == FREE:
             slots[slot] = tag << PLACE_BITS | lexicon.end
             records[lexicon.end] = (end - start) << 32 | lexicon.count
