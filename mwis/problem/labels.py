@@ -125,10 +125,11 @@ class Names(Labels):
         return np.fromiter(block, object, graph.owned)
 
     def listed(self, graph: Graph, chosen: BoolArray) -> list[Any]:
-        vertices = graph.first + np.flatnonzero(chosen)
+        block = self.values[graph.first : graph.first + graph.owned]
+        vertices = np.flatnonzero(chosen)
         if self.places is not None:
-            vertices = vertices[self.places[vertices].argsort()]
-        return [self.values[vertex] for vertex in vertices.tolist()]
+            vertices = vertices[self.places[graph.first + vertices].argsort()]
+        return [block[vertex] for vertex in vertices.tolist()]
 
     def place_of(self, vertex: int) -> int:
         return vertex if self.places is None else int(self.places[vertex])

@@ -1,6 +1,6 @@
 """From the names that a file uses to numbered vertices, with those that only its weights name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import filterfalse
 from typing import Any
@@ -26,6 +26,7 @@ from mwis.problem.labels import (
 from mwis.reading.contents import Contents, Request, Uses, Weighting, contents_of_edges
 from mwis.reading.spellings import in_order, suspicions
 from mwis.reading.text.lines import is_total
+from mwis.reading.text.packed import joined
 from mwis.reading.text.rows import as_id, is_number
 from mwis.reading.text.source import agreeing
 
@@ -38,7 +39,7 @@ def no_ends() -> list[AnyArray]:
 class Named:
     """What rank 0 has read. Edges and uses give places among the names."""
 
-    names: list[Any]  # distinct texts, sorted unless `listed`
+    names: Sequence[Any]  # distinct texts, sorted unless `listed`
     ends: list[AnyArray] = field(default_factory=no_ends)
     read_as: str = ""
     warnings: list[str] = field(default_factory=list)
@@ -88,7 +89,7 @@ def number_listed(
     """Without names, the vertices count from 0."""
     if count is not None:
         return count, Consecutive(0), SAME_PLACES
-    names = found.names
+    names = list(found.names)
     numbers = as_integers(names)
     if (numbers >= 0).all():
         names = numbers.tolist()
@@ -101,7 +102,7 @@ def number_sorted(
 ) -> Numbering:
     comm, names, ids = request.comm, found.names, SAME_PLACES
     if further:
-        names, places = in_order(names + list(map(str, further)), [])
+        names, places = in_order([*names, *map(str, further)], [])
         ids = places[: len(found.names)]
     numbers = ids_among(names)
     if not comm.any(numbers is None):
@@ -115,11 +116,11 @@ def number_sorted(
     return len(names), Names(names), ids
 
 
-def ids_among(names: list[str]) -> Int64Array | None:
+def ids_among(names: Sequence[str]) -> Int64Array | None:
     """The names as numbers, if all are."""
-    if not all(name[:1].isdigit() for name in names[:1] + names[-1:]):
+    if not all(name[:1].isdigit() for name in [*names[:1], *names[-1:]]):
         return None
-    numbers = as_integers(names)
+    numbers = as_integers(list(names))
     if (numbers < 0).any():
         numbers = as_integers(list(map(as_id, names)))
     return None if (numbers < 0).any() else numbers
@@ -129,7 +130,7 @@ def further_names(request: Request, found: Named, isolated: list[Any]) -> list[A
     """Those that the graph's file lacks."""
     known = set(found.names) if isolated else set()
     isolated = list(filterfalse(known.__contains__, isolated))
-    if isolated and not is_normalized("NFC", "\0".join(found.names)):
+    if isolated and not is_normalized("NFC", joined(found.names)):
         known = set(map(spelling, found.names))
     further = list({key: x for x in isolated if (key := spelling(x)) not in known}.values())
     lone = [name for name in further if isinstance(name, str) and not is_number(name)]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from itertools import islice
 from operator import lt
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from mwis.arrays import Int32Array
 from mwis.problem.labels import excerpt, folded, spelling
+from mwis.reading.text.packed import Packed, joined
 
 LIST_MARKS = (",", ";", "|", "/", " ")
 LIST_SEPARATOR = re.compile(r"\s*(?:[,;|/&+]|\band\b)\s*")
@@ -16,11 +18,12 @@ LIST_SEPARATOR = re.compile(r"\s*(?:[,;|/&+]|\band\b)\s*")
 MOST_LISTS_TRIED = 10_000
 
 
-def in_order(names: list[str], notes: list[str]) -> tuple[list[str], Int32Array]:
+def in_order(names: Sequence[str], notes: list[str]) -> tuple[Sequence[str], Int32Array]:
     """The distinct names, sorted, and each name's place among them. Equal text is one name."""
-    normal = unicodedata.is_normalized("NFC", "\0".join(names))
-    if normal and all(map(lt, names, islice(names, 1, None))):
+    normal = unicodedata.is_normalized("NFC", joined(names))
+    if normal and isinstance(names, Packed) and names.ascending:
         return names, np.arange(len(names), dtype=np.int32)
+    names = list(names)
     if normal:
         order = sorted(range(len(names)), key=names.__getitem__)
         ascending = [names[index] for index in order]
@@ -40,15 +43,15 @@ def in_order(names: list[str], notes: list[str]) -> tuple[list[str], Int32Array]
     return [chosen[key] for key in distinct], ids
 
 
-def suspicions(names: list[str]) -> list[str]:
+def suspicions(names: Sequence[str]) -> list[str]:
     """What looks wrong among distinct names."""
-    joined = "\0".join(names)
-    return [note for note in (nearly_equal(names, joined), listing(names, joined)) if note]
+    text = joined(names)
+    return [note for note in (nearly_equal(names, text), listing(names, text)) if note]
 
 
-def nearly_equal(names: list[str], joined: str) -> str | None:
-    plain = folded(joined)
-    if plain == joined or plain.upper() == joined:
+def nearly_equal(names: Sequence[str], text: str) -> str | None:
+    plain = folded(text)
+    if plain == text or plain.upper() == text:
         return None
     keys = plain.split("\0")
     if len(set(keys)) == len(keys) or len(keys) != len(names):
@@ -60,15 +63,12 @@ def nearly_equal(names: list[str], joined: str) -> str | None:
     return f"{pair} differ only in case, blanks or Unicode form, and count as two{more}"
 
 
-def listing(names: list[str], joined: str) -> str | None:
-    marks = [mark for mark in LIST_MARKS if mark in joined]
-    if not marks:
-        return None
+def listing(names: Sequence[str], text: str) -> str | None:
     found: list[str] = []
-    for mark in marks:
-        step = joined.count(mark) // MOST_LISTS_TRIED + 1
+    for mark in filter(text.__contains__, LIST_MARKS):
+        step = text.count(mark) // MOST_LISTS_TRIED + 1
         found += [name for name in names[::step] if mark in name]
-    known = set(names)
+    known = set(names if found else ())
     for name in found:
         parts, words = LIST_SEPARATOR.split(name.strip("[]{}()")), name.split()
         listed = len(parts) > 1 and any(part.strip("'\"") in known for part in parts)

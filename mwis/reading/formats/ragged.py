@@ -116,7 +116,7 @@ def read_rows(request: Request, warnings: list[str]) -> WordRows:
     notes: list[str] = []
     words, places = in_order(rows.words, notes)
     warnings += map(source.note, notes)
-    return WordRows(words, places[rows.ids], rows.lengths, rows.numbers)
+    return WordRows(list(words), places[rows.ids], rows.lengths, rows.numbers)
 
 
 def first_lines(source: Source) -> list[Line]:

@@ -1,7 +1,7 @@
 """Data frames and arrays of any shape: a matrix, or a table that is judged as a file's is."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -22,6 +22,7 @@ from mwis.reading.tables.headers import column_title, is_weight, named_pairs
 from mwis.reading.tables.matrix import JUDGED, looks_adjacent
 from mwis.reading.tables.plan import Plan, plan_pairs
 from mwis.reading.tables.table import Row, Table, Unclear, cell_of
+from mwis.reading.text.packed import Packed
 from mwis.system.text import counted
 
 ROWS_AT_ONCE = 1 << 9
@@ -232,29 +233,30 @@ def from_columns(
     except InputError:
         require_cells(frame, plan)
         raise
-    if found.labels is not None and set(map(type, found.labels)) == {str}:
-        frame.warnings += map(frame.note, suspicions(list(map(str, found.labels))))
+    labels: Any = found.labels or ()
+    if isinstance(labels, Packed) or set(map(type, labels)) == {str}:
+        frame.warnings += map(frame.note, suspicions(labels))
     found.edges = found.edges if kept is None else found.edges[kept]
     return found
 
 
-def numbered_texts(frame: Frame, plan: Plan) -> tuple[list[str], AnyArray] | None:
+def numbered_texts(frame: Frame, plan: Plan) -> tuple[Sequence[str], AnyArray] | None:
     """The sorted names and the edges, unless some cell is not a plain text."""
     from mwis.reading.tables.arrow import plain_texts
     from mwis.reading.text.vocabulary import Vocabulary
 
-    vocabulary, ends = Vocabulary(frame.note("its content")), np.empty((2, frame.length), np.int32)
+    vocabulary, ends = (
+        Vocabulary(frame.note("its content"), frame.length),
+        np.empty((2, frame.length), np.int32),
+    )
     for side, column in zip(ends, plan.columns, strict=True):
         if (parts := plain_texts(frame.columns[column])) is None:
             return None
         np.concatenate(list(map(vocabulary.ids_of, parts)), out=side)
-    joined, places = vocabulary.words()
-    names = joined.decode().split("\0")[:-1]
-    if (labels := sorted(names)) != names:
-        places = np.argsort(sorted(range(len(names)), key=names.__getitem__)).astype(np.int32)[
-            places
-        ]
-    return None if labels[0] == "" else (labels, places.take(ends).T)
+    names, places = vocabulary.words()
+    for start in range(0, frame.length, MANY_ROWS):
+        ends[:, start : start + MANY_ROWS] = places.take(ends[:, start : start + MANY_ROWS])
+    return (names, ends.T) if names[0] else None
 
 
 def from_uses(

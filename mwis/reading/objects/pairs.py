@@ -1,6 +1,6 @@
 """Edges as pairs of labels or lists of neighbours. The weights may name further vertices."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -119,10 +119,12 @@ def is_empty(label: Any) -> bool:
     return label is None or str(label) in ("nan", "NaN", "NaT", "<NA>")
 
 
-def with_all_vertices(labels: list[Any], edges: AnyArray, weights: Any, vertices: Any) -> Numbered:
+def with_all_vertices(
+    labels: Sequence[Any], edges: AnyArray, weights: Any, vertices: Any
+) -> Numbered:
     """From sorted labels, and edges as places among them."""
     if (n := count_of(weights, vertices)) is not None:
-        return Numbered(n, positions(labels)[edges])
+        return Numbered(n, positions(list(labels))[edges])
     everyone = labels if vertices is None else list(vertices)
     if vertices is None and (weighed := by_label(weights)):
         everyone = ordered(chain(weighed, labels))

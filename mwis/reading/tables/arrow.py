@@ -136,6 +136,7 @@ class ParquetTable(Table):
             whole = pyarrow.BufferReader(source.read(1)) if source.compression else source.path
             self.file = pyarrow.parquet.ParquetFile(whole)
             stored = self.file.metadata
+            self.expected_rows = stored.num_rows
             sizes = (stored.row_group(i).total_byte_size for i in range(stored.num_row_groups))
             require_bytes(max(sizes, default=0) * BYTES_PER_STORED_BYTE, source.note("its content"))
             schema = self.file.schema_arrow

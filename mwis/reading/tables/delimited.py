@@ -15,6 +15,7 @@ SPREADSHEET_HINT = re.compile(rb'"?sep=([\t;,|])"?\s*')
 OPEN_QUOTE = re.compile(r'(^|[,;|\t])"([^"]|"")*+$')
 # Below this, Python has split a table before Arrow is imported.
 SMALL_BYTES = 1 << 18
+USUAL_ROW_BYTES = 20
 CHUNK_BYTES = 1 << 22
 # Arrow's libraries and threads reserve address space, and end the process if they cannot.
 ARROW_BYTES = 1 << 31
@@ -27,6 +28,7 @@ class TextTable(Table):
     def __init__(self, source: Source) -> None:
         self.source = source
         self.separator, self.first_line = find_separator(source)
+        self.expected_rows = (source.size or 0) // USUAL_ROW_BYTES
         super().__init__(source.name)
 
     def line(self, number: int) -> Line:

@@ -17,6 +17,7 @@ from mwis.reading.tables.layout import is_totals, shape_of
 from mwis.reading.tables.plan import Plan, uneven_row, vertices_counted
 from mwis.reading.tables.table import Batch, Cells, Row, Table, batch_of, strings_of
 from mwis.reading.text.lines import is_total
+from mwis.reading.text.packed import joined
 from mwis.reading.text.rows import BLANKS, INVISIBLE, id_in, is_number, trimmed
 from mwis.reading.text.vocabulary import Texts, Vocabulary, texts_of
 from mwis.system.memory import require_bytes
@@ -39,14 +40,14 @@ class Pairs:
 
     def __init__(self, table: Table, plan: Plan) -> None:
         self.table, self.plan = table, plan
-        self.vocabulary = Vocabulary(table.note("its content"))
+        self.vocabulary = Vocabulary(table.note("its content"), table.expected_rows)
         self.columns = [*plan.columns, *([plan.condition_column] if plan.condition else [])]
         self.parts: list[list[Int32Array]] = [[], []]
         self.kept: list[BoolArray] = []
         self.numbers: list[Sequence[int] | AnyArray] = []
         self.comments: list[Row] = []
         self.rows = self.missing = self.room = 0
-        self.names: list[str] = []
+        self.names: Sequence[str] = []
         self.ends: list[AnyArray] = []
         body, width = plan.layout.body, plan.layout.width
         self.comments += [row for row in table.comments if row.width == width]
@@ -111,11 +112,11 @@ class Pairs:
 
     def settle(self) -> None:
         """Sort the names, and give the ends as places among them."""
-        joined, places = self.vocabulary.words()
-        text = joined.decode()
-        names, notes = text.split("\0")[:-1], list[str]()
-        if any(blank in text for blank in INVISIBLE):
-            names = trimmed(names)
+        names: Sequence[str]
+        (names, places), notes = self.vocabulary.words(), list[str]()
+        text = f"\0{joined(names)}\0"
+        if any(c in text and (f"{c}\0" in text or f"\0{c}" in text) for c in INVISIBLE):
+            names = trimmed(list(names))
         self.names, ids = in_order(names, notes)
         self.table.warnings += [
             n for n in map(self.table.note, notes) if n not in self.table.warnings
@@ -143,7 +144,7 @@ class Pairs:
     def row(self, index: int) -> list[str]:
         return [self.names[end[index]] for end in self.ends]
 
-    def without(self, rows: list[int]) -> tuple[list[str], list[AnyArray]]:
+    def without(self, rows: list[int]) -> tuple[Sequence[str], list[AnyArray]]:
         """The names, and the ends of the rows that count."""
         names, ends = self.names, self.ends
         if rows:

@@ -68,6 +68,7 @@ class Table(ABC):
 
     separator = ""  # of a text's cells
     unit = "row"
+    expected_rows = 0  # roughly, where that is known
     headed = False  # the first row is known to name the columns
 
     def __init__(self, name: str) -> None:

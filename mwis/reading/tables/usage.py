@@ -33,7 +33,8 @@ def read_uses(request: Request) -> Named:
     # An item exists even if --where leaves it no resource.
     items = np.unique(np.delete(pairs.ends[0], dropped))
     names, (users, used) = pairs.without(dropped)
-    item_names = [pairs.names[item] for item in items.tolist()]
+    all_names, names = list(pairs.names), list(names)
+    item_names = [all_names[item] for item in items.tolist()]
     places = dict(zip(item_names, range(len(items)), strict=True))
     vertices = np.array([places.get(name, 0) for name in names], np.int32)[users]
     resources, ids = np.unique(used, return_inverse=True)

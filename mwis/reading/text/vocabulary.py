@@ -7,6 +7,7 @@ import numpy as np
 
 from mwis.arrays import Bytes, Int32Array, Int64Array, UInt8Array, UInt64Array, Word
 from mwis.jit import Struct, entry, kernel, prefetch
+from mwis.reading.text.packed import Packed
 from mwis.system.memory import require_bytes
 
 GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
@@ -16,6 +17,7 @@ PLACE_MASK = (1 << PLACE_BITS) - 1
 TAG_MASK = (1 << 23) - 1
 FREE = 0
 LOOKAHEAD = 16
+MOST_FIRST_SLOTS = 1 << 22
 BATCH = 1 << 14
 # A word becomes a Python string, with a place in some lists and dictionaries.
 BYTES_PER_WORD = 250
@@ -46,10 +48,11 @@ class Lexicon(Struct):
 
 
 class Vocabulary:
-    def __init__(self, what: str) -> None:
+    def __init__(self, what: str, expected: int = 0) -> None:
+        """`expected` is about how many texts will come, repeats included."""
         self._what = what
         self._lexicon = Lexicon(
-            slots=np.zeros(2, np.int64),
+            slots=np.zeros(min(2 << expected.bit_length(), MOST_FIRST_SLOTS), np.int64),
             records=np.zeros(1, np.uint64),
             hashes=np.empty(BATCH, np.uint64),
         )
@@ -75,19 +78,33 @@ class Vocabulary:
             lexicon.slots = np.zeros(4 << count.bit_length(), np.int64)
             refill_slots(lexicon)
 
-    def words(self) -> tuple[bytes, Int32Array]:
-        """The texts, each ended by a zero byte and nearly sorted, and each id's place among them.
-
-        A zero byte within a text becomes a blank.
-        """
+    def words(self) -> tuple[Packed, Int32Array]:
+        """The texts in order, and each id's place among them. A zero byte becomes a blank."""
         lexicon = self._lexicon
-        places, keys = np.empty(lexicon.count, np.int64), np.empty(lexicon.count, np.uint64)
-        find_sort_keys(lexicon, places, keys)
-        order, letters = keys.argsort(), np.empty(8 * lexicon.end, np.uint8)
-        length = join_texts(lexicon, places[order], letters)
+        places = np.empty(lexicon.count, np.int64)
+        order = self._order(places, list_records(lexicon, places))
+        letters, starts = np.empty(8 * lexicon.end, np.uint8), np.zeros(len(order) + 1, np.int64)
+        zeros = join_texts(lexicon, places.take(order), letters, starts)
         ranks = np.empty(lexicon.count, np.int32)
         ranks[order] = np.arange(lexicon.count, dtype=np.int32)
-        return letters[:length].tobytes(), ranks
+        return Packed(letters[: starts[-1]].tobytes(), starts, ascending=not zeros), ranks
+
+    def _order(self, places: Int64Array, depth: int) -> Int64Array:
+        """Sort by eight letters from `depth` on, and then the ties by the next eight."""
+        keys = np.empty(len(places), np.uint64)
+        find_sort_keys(self._lexicon, places, depth, keys)
+        order = keys.argsort()
+        keys, tied, runs = keys.take(order), np.arange(len(order)), np.zeros(len(order), np.int32)
+        while (same := (keys[1:] == keys[:-1]) & (runs[1:] == runs[:-1]) & (keys[1:] != 0)).any():
+            follows = np.append(False, same)
+            stays = follows | np.append(same, False)
+            tied, runs, depth = tied[stays], np.cumsum(~follows[stays], dtype=np.int32), depth + 8
+            keys = np.empty(len(tied), np.uint64)
+            find_sort_keys(self._lexicon, places.take(order[tied]), depth, keys)
+            within = keys.argsort()
+            within = within[runs[within].argsort(kind="stable")]
+            order[tied], keys = order[tied][within], keys[within]
+        return order
 
 
 @kernel
@@ -201,8 +218,8 @@ def refill_slots(lexicon: Lexicon) -> None:
 
 
 @entry
-def find_sort_keys(lexicon: Lexicon, places: Int64Array, keys: UInt64Array) -> None:
-    """Each record's place, and its first eight letters after those that all share."""
+def list_records(lexicon: Lexicon, places: Int64Array) -> int:
+    """Store each record's place; return how many first letters all texts share."""
     place, shared = 1, PLACE_MASK
     for word in range(len(places)):
         places[word], length, same = place, length_of(lexicon, place), 0
@@ -211,22 +228,32 @@ def find_sort_keys(lexicon: Lexicon, places: Int64Array, keys: UInt64Array) -> N
         ):
             same += 1
         place, shared = place + 1 + ((length + 7) >> 3), same
+    return shared
+
+
+@entry
+def find_sort_keys(lexicon: Lexicon, places: Int64Array, depth: int, keys: UInt64Array) -> None:
     for word in range(len(places)):
         key, length = np.uint64(0), length_of(lexicon, places[word])
-        for index in range(shared, min(shared + 8, length)):
-            key |= letter_of(lexicon, places[word], index) << np.uint64(8 * (shared + 7 - index))
+        for index in range(depth, min(depth + 8, length)):
+            key |= letter_of(lexicon, places[word], index) << np.uint64(8 * (depth + 7 - index))
         keys[word] = key
 
 
 @entry
-def join_texts(lexicon: Lexicon, places: Int64Array, letters: UInt8Array) -> int:
-    end = 0
+def join_texts(
+    lexicon: Lexicon, places: Int64Array, letters: UInt8Array, starts: Int64Array
+) -> int:
+    """Return the number of zero bytes within the texts."""
+    end = zeros = 0
     for i in range(len(places)):
         prefetch(lexicon.records, places[min(i + LOOKAHEAD, len(places) - 1)])
         length = length_of(lexicon, places[i])
         for index in range(length):
             letter = letter_of(lexicon, places[i], index)
             letters[end + index] = letter if letter else np.uint64(32)
+            zeros += letter == 0
         letters[end + length] = 0
         end += length + 1
-    return end
+        starts[i + 1] = end
+    return zeros

@@ -97,8 +97,8 @@ def read_words(
         ids.extend(vocabulary.ids_of(Texts(letters, splitter.offsets[: splitter.count + 1])))
         lengths.extend(splitter.lengths[: splitter.rows])
         numbers.extend(splitter.numbers[: splitter.rows * leading])
-    joined, places = vocabulary.words()
-    words = source.text_of(joined, warnings).split("\0")[:-1]
+    packed, places = vocabulary.words()
+    words = source.text_of(packed.data, warnings).split("\0")[:-1]
     return WordRows(words, places[ids.finish()], lengths.finish(), numbers.finish())
 
 
