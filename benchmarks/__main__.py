@@ -36,6 +36,13 @@ SCRIPTS = sorted(
 )
 @click.option("--data", type=FOLDER, envvar="MWIS_TEST_DATA", show_envvar=True, help="Real graphs.")
 @click.option(
+    "--routes",
+    type=FOLDER,
+    envvar="MWIS_BENCH_ROUTES",
+    show_envvar=True,
+    help="routes-12000 and routes-100000, as .sets and .graph. Without it they are generated.",
+)
+@click.option(
     "--htwis",
     metavar="COMMAND",
     envvar="MWIS_HTWIS",

@@ -54,6 +54,7 @@ class Bench:
     experiment: Experiment
     graphs: Path | None
     data: Path | None
+    routes: Path | None
     htwis: Job | None  # C++ HtWIS, if it was given
     scale: int
     only: Sequence[str]

@@ -36,14 +36,19 @@ class Rounds:
     """For sets on one rank, whose items all use a resource. Repeats exactly, but for a deadline."""
 
     def __init__(
-        self, sets: Sets, fuse: Fusion, rng: np.random.Generator, clock: Clock, deadline: float
+        self,
+        sets: Sets,
+        start: BoolArray,
+        fuse: Fusion,
+        rng: np.random.Generator,
+        clock: Clock,
+        deadline: float,
     ) -> None:
         self.sets, self._fuse, self._rng = sets, fuse, rng
         self._clock, self._deadline = clock, deadline
         self.pricing = Pricing(sets)
         self._order = by_promise(sets)
-        self.best = packed(sets, self._order)
-        self.weight = int(sets.weights @ self.best)
+        self.adopt(start)
         self.merits = np.zeros(sets.n)  # how likely recent rounds found each item
         self.count = 0  # of the rounds that are over
         self._slices = self._search()

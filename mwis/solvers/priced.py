@@ -15,12 +15,13 @@ from mwis.arrays import BoolArray
 from mwis.comm.communicator import SingleRank
 from mwis.graph.sets import Sets, by_promise, expand, packed, restricted
 from mwis.packing.cores import Cores
-from mwis.packing.dominance import reduce_sets
+from mwis.packing.dominance import Reduced, reduce_sets
 from mwis.packing.rounds import Rounds
-from mwis.relaxation.pricing import bound_by_shares
+from mwis.relaxation.pricing import Pricing, bound_by_shares
 from mwis.search.fusion import Fuser
 from mwis.search.record import Record, Share
 
+SETTING_UP = 4  # the time that a search needs before it finds anything, over that of the first set
 REDUCING_SHARE = 0.15  # of the time
 # Ranks report and share their sets after this share of the time so far, within limits in seconds.
 TURN_SHARE, SHORTEST_TURN, LONGEST_TURN = 0.1, 0.002, 0.25
@@ -43,31 +44,40 @@ class Run:
     """On reduced sets. Between steps, all ranks have the same best set."""
 
     def __init__(
-        self, sets: Sets, offset: int, record: Record, options: Options, on_graphs: Solver
+        self,
+        reduced: Reduced,
+        start: BoolArray,
+        record: Record,
+        options: Options,
+        on_graphs: Solver,
     ) -> None:
-        self._sets, self._offset, self._record = sets, offset, record
+        self._sets = sets = reduced.sets
+        self._offset, self._record = reduced.offset, record
         self._options, self._on_graphs = options, on_graphs
         self._comm, self._clock = sets.comm, options.clock
         self._rng = np.random.default_rng([options.seed, sets.comm.rank])
         self._deadline = self._clock.limit if options.iterations is None else math.inf
         mine = replace(sets, comm=SingleRank())
         fuse = partial(fused, mine, self._clock)
-        self.rounds = Rounds(mine, fuse, self._rng, self._clock, self._deadline)
+        self.rounds = Rounds(mine, start, fuse, self._rng, self._clock, self._deadline)
         self.counters: dict[str, int | float] = {"cores": 0}
         self._cores = Cores(self.rounds, self._rng)
 
-    def solve(self, start: BoolArray) -> None:
-        self.rounds.offer(start)
+    def solve(self) -> None:
         self._share()
-        if self._options.iterations is not None:
+        if self._options.iterations is None:
+            self._solve_in_time()
+        else:
             self._solve_in_iterations(self._options.iterations)
-            return
+        self.counters["priced_rounds"] = self._comm.sum(self.rounds.count)
+
+    def _solve_in_time(self) -> None:
         self._begin()
-        rates = [0.0, math.inf]
+        methods, rates = (self._search_core, self._run_rounds), [math.inf, 0.0]
         while (now := self._open_at()) < self._deadline and not self._finish():
-            for method, advance in ((1, self._search_core), (0, self._run_rounds)):
+            for method, advance in enumerate(methods):
                 began, before = now, self.rounds.weight
-                share = LEADING if rates[method] >= rates[1 - method] else TRAILING
+                share = LEADING if rates[method] == max(rates) else TRAILING
                 advance(min(now + share * now, self._deadline))
                 if (now := self._open_at()) >= self._deadline:
                     return
@@ -88,9 +98,8 @@ class Run:
         rounds, gained_at = self.rounds, 0
         while (now := self._open_at()) < self._deadline:
             count = self._comm.min(rounds.count)
-            if count >= FIRST_ROUNDS and (
-                count > 2 * gained_at or now > FIRST_SHARE * self._deadline
-            ):
+            enough = count > 2 * gained_at or now > FIRST_SHARE * self._deadline
+            if enough and count >= FIRST_ROUNDS:
                 break
             before = rounds.weight
             self._turn(now + turn_at(now))
@@ -147,10 +156,8 @@ class Run:
         beyond = comm.min(rounds.pricing.bound_with(~core))
 
         def relay(progress: Progress) -> None:
-            if progress.upper_bound is not None:
-                bound = offset + max(int(progress.upper_bound), beyond)
-            else:
-                bound = record.bound
+            within = record.bound if progress.upper_bound is None else int(progress.upper_bound)
+            bound = offset + max(within, beyond)
             record.show("searching", offset + int(progress.weight or 0), bound)
 
         began = comm.broadcast(self._clock.elapsed())
@@ -179,24 +186,30 @@ def turn_at(now: float) -> float:
 
 def solve_sets(sets: Sets, record: Record, options: Options, on_graphs: Solver) -> Solution:
     """Flags, the initial ones too, are of all items. `on_graphs` solves cores."""
+    began, clock = record.now(), options.clock
+    deadline = clock.limit if options.iterations is None else math.inf
     record.limit(bound_by_shares(sets))
     given = np.empty(0, np.int64) if options.initial is None else np.flatnonzero(options.initial)
     start = packed(sets, given, by_promise(sets))
     record.note("reducing", int(sets.weights @ start))
-    if record.gap == 0 or record.now() == math.inf:
+    now = record.now()
+    if record.gap == 0 or now == math.inf or now + SETTING_UP * (now - began) > deadline:
+        only_price(sets, record)
         return Solution(start, record.bound, trace=record.trace, timed_out=record.gap > 0)
-    now, limit = options.clock.elapsed(), options.clock.limit
-    latest = now + REDUCING_SHARE * (limit - now) if options.iterations is None else math.inf
-    reduced = reduce_sets(sets, start, Share(options.clock, 1, latest))
-    chosen, counters = start[reduced.items], {}
+    reduced = reduce_sets(sets, start, Share(clock, 1, now + REDUCING_SHARE * (deadline - now)))
+    chosen = start[reduced.items]
     if reduced.sets.n == 0:
-        record.limit(reduced.offset)
-        record.note("lifting", reduced.offset)
-    else:
-        run = Run(reduced.sets, reduced.offset, record, options, on_graphs)
-        run.solve(chosen)
-        chosen, counters = (
-            run.rounds.best,
-            run.counters | {"rounds_run": sets.comm.sum(run.rounds.count)},
-        )
-    return Solution(reduced.lift(chosen), record.bound, None, counters, record.trace)
+        record.note("lifting", reduced.offset, reduced.offset)
+        return Solution(reduced.lift(chosen), record.bound, trace=record.trace)
+    run = Run(reduced, chosen, record, options, on_graphs)
+    run.solve()
+    return Solution(reduced.lift(run.rounds.best), record.bound, None, run.counters, record.trace)
+
+
+def only_price(sets: Sets, record: Record) -> None:
+    """Too little time to find a better set may still lower the bound."""
+    pricing = None
+    while record.gap > 0 and record.now() < math.inf and not (pricing and pricing.passes):
+        pricing = pricing or Pricing(sets)
+        pricing.step()
+        record.note("bounding", record.weight, pricing.bound)

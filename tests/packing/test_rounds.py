@@ -25,7 +25,8 @@ from tests.support import Sample, random_sample
 
 def searched(sets, count, seed=0):
     clock = Clock()
-    rounds = Rounds(sets, partial(fused, sets, clock), np.random.default_rng(seed), clock, math.inf)
+    start, rng = np.zeros(sets.n, bool), np.random.default_rng(seed)
+    rounds = Rounds(sets, start, partial(fused, sets, clock), rng, clock, math.inf)
     while rounds.count < count:
         rounds.step()
     return rounds

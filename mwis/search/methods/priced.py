@@ -51,7 +51,10 @@ class PricedRounds:
             before = covering.cover.work
             if not covering.advance(SLICE):
                 sets = restricted(covering.sets(), self._items)
-                self._rounds = Rounds(sets, self._fused, arena.rng, arena.clock, arena.deadline)
+                start = arena.best[self._items]
+                self._rounds = Rounds(
+                    sets, start, self._fused, arena.rng, arena.clock, arena.deadline
+                )
             work = (covering.cover.work - before) // 2  # its steps are quick
             allowance -= work
             yield work
