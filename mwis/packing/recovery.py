@@ -15,7 +15,9 @@ from mwis.jit import SLICE
 from mwis.packing.borders import joined
 from mwis.system.memory import ALWAYS_AVAILABLE, available_bytes
 
-PROBES, LARGEST_PROBE = 3, 256  # neighbourhoods, and their vertices
+# Smaller and sparser graphs lose little by their edges, and denser ones suit bitsets.
+FEWEST_EDGES, LEAST_DEGREE, DENSEST = 1 << 19, 32, 0.5
+PROBES, LARGEST_PROBE, PROBE_WORK = 3, 256, 48  # neighbourhoods; their vertices; work for an arc
 # A cover pays if it has a member for no fewer than this many arcs, and takes no more than that
 # much work for each.
 LEAST_SAVING, MOST_WORK = 3.5, 160
@@ -48,7 +50,7 @@ def around(graph: Graph, arc_share: float) -> Graph:
 def has_compact_cover(graph: Graph) -> bool:
     """For a small graph on one rank."""
     covering = Covering(graph)
-    if graph.m == 0 or covering.advance(MOST_WORK * 2 * graph.m):
+    if graph.m == 0 or covering.advance(PROBE_WORK * 2 * graph.m):
         return False
     sizes = np.bincount(covering.sets().resources)
     arcs = 2 * graph.m
@@ -65,6 +67,13 @@ def is_union_of_cliques(graph: Graph) -> bool:
         if 2 * max(passed, probe + 1 - passed) > PROBES:
             break
     return 2 * passed > PROBES
+
+
+def is_worth_covering(graph: Graph) -> bool:
+    """Whether it is better solved as sets from the start. Collective."""
+    if graph.m < FEWEST_EDGES or not LEAST_DEGREE <= 2 * graph.m / graph.n <= DENSEST * graph.n:
+        return False
+    return is_union_of_cliques(graph)
 
 
 def is_futile(covering: Covering) -> bool:

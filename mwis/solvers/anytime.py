@@ -13,7 +13,7 @@ from mwis.algorithm import Options, Solution, Solver
 from mwis.arrays import BoolArray
 from mwis.comm.transport import Asynchronous, Synchronous
 from mwis.graph.partitioned import Graph
-from mwis.packing.recovery import is_union_of_cliques, recovered
+from mwis.packing.recovery import is_worth_covering, recovered
 from mwis.reductions.patience import Patience
 from mwis.reductions.reduction import Reduction
 from mwis.relaxation.quick import quick_bound
@@ -34,8 +34,7 @@ EXTRACTING, REDUCING, SEARCHING, BOUNDING, PEELING = 1.5, 2, 4, 1, 10
 # With this many there is time for a first set before the rules, and search overtakes peeling.
 AMPLE = 40
 PLENTY = 400  # the cost of building a kernel no longer counts
-# From this many edges on, a cover by cliques is sought first. It takes so many passes.
-FEWEST_COVERED, COVERING = 1 << 19, 9
+COVERING = 9  # until a cover by cliques has given a good set
 
 # Sweeps of belief propagation: for the first set, and in the rounds on a graph like a tree.
 FIRST_SWEEPS, STARTING_SWEEPS, MOST_SWEEPS = 4, 16, 1024
@@ -57,13 +56,15 @@ class Run:
         self._counters: dict[str, int | float] = {}
         self._beliefs: Beliefs | None = None  # of the input, as the first set left them
         self._best = np.zeros(graph.owned, np.bool_)
-        self._bounded = False
+        self._bounded = self._coverable = False
 
     def solve(self, on_cores: "Solver | None" = None) -> Solution:
         """With a solver for cores, a large union of cliques is solved as sets."""
         graph, record, budget = self._graph, self._record, self._budget
+        self._coverable = on_cores is not None and is_worth_covering(graph)
         # On these graphs the rules are slow, and seldom finish the job.
         stubborn = is_crowded(graph) or (has_few_loose_ends(graph) and is_tree_like(graph))
+        stubborn |= self._coverable
         if self._options.initial is not None:
             self._resume(self._options.initial)
         elif stubborn or budget.fits(AMPLE, graph) or not budget.fits(REDUCING, graph):
@@ -90,7 +91,7 @@ class Run:
         with self._budget.timing_a_pass():
             if self._budget.left() <= 0:
                 chosen = self._best
-            elif is_crowded(graph):
+            elif is_crowded(graph) or self._coverable:
                 chosen = by_weight_ratio(graph)
             else:
                 self._beliefs = start_beliefs(graph, self._options.seed)
@@ -101,10 +102,8 @@ class Run:
 
     def _solve_as_sets(self, on_cores: Solver) -> Solution | None:
         graph, budget = self._graph, self._budget
-        suited = is_crowded(graph) and graph.m >= FEWEST_COVERED
-        if not (suited and budget.fits(COVERING, graph)):
-            return None
-        if not is_union_of_cliques(graph) or not (sets := recovered(graph, budget.share())):
+        suited = self._coverable and budget.fits(COVERING, graph)
+        if not suited or not (sets := recovered(graph, budget.share())):
             return None
         options = replace(self._options, initial=graph.comm.concatenate(self._best))
         solution = solve_sets(sets, self._record, options, on_cores)

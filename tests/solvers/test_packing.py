@@ -7,9 +7,8 @@ import mwis
 from mwis.algorithm import Clock, Options
 from mwis.comm.simulated import simulate
 from mwis.graph.sets import packed
-from mwis.packing import cores
+from mwis.packing import cores, recovery
 from mwis.search.record import Record
-from mwis.solvers import anytime
 from mwis.solvers.auto import auto, auto_on_edges
 from mwis.solvers.packing import auto_on_sets
 from mwis.solvers.priced import solve_sets
@@ -99,8 +98,7 @@ def test_the_gap_and_the_caller_end_a_run():
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_large_union_of_cliques_is_solved_as_sets(monkeypatch, ranks):
-    monkeypatch.setattr(anytime, "is_crowded", lambda graph: True)
-    monkeypatch.setattr(anytime, "FEWEST_COVERED", 0)
+    monkeypatch.setattr(recovery, "FEWEST_EDGES", 0)
     sample = bids(1200, 120, 3)
     graph = sample.expanded()
     chosen, solution = solve_simulated(graph, auto, Options(iterations=3), ranks)
