@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
@@ -23,6 +24,8 @@ from mwis.search.walk import start_walk
 FLAT_CHANCE = 0.25
 # The work of an iteration for each vertex and arc: about that of a short anneal on a sparse graph.
 ITERATION_WORK = 16
+# From this density on, sets are too small for anneals and fusion. A matrix serves, up to that size.
+DENSE, MOST_DENSE_VERTICES = 0.2, 1 << 13
 
 
 class Method(Protocol):
@@ -92,6 +95,7 @@ class Arena:
         self.fuser = Fuser(self.graph, clock)
         self.iteration_work = ITERATION_WORK * (graph.owned + len(graph.neighbours))
         self.density = len(graph.neighbours) / max(graph.owned, 1) ** 2
+        self.dense = self.density >= DENSE and graph.owned <= MOST_DENSE_VERTICES
 
     @cached_property
     def annealer(self) -> Annealer:
@@ -110,6 +114,14 @@ class Arena:
         """Whether the later half of the search has gained nothing."""
         return self.pace.work > 2 * self.pace.last_gain + 8 * self.iteration_work
 
+    def afresh(self) -> "Arena":
+        """One for the same graph, which knows nothing yet."""
+        other = copy(self)
+        other.annealer, other.pace = self.annealer, Pace(self.clock.elapsed())
+        other.best, other.weight = np.zeros_like(self.best), 0
+        other.take_disputed()
+        return other
+
     def weigh(self, chosen: BoolArray) -> int:
         return int(self.weights @ chosen)
 
@@ -121,9 +133,12 @@ class Arena:
         disputed, self._disputed, self.disputants = self._disputed, np.zeros_like(self.best), 0
         return disputed
 
+    def dispute(self, chosen: BoolArray) -> None:
+        self._disputed |= self.best ^ chosen
+
     def offer(self, chosen: BoolArray) -> None:
         """Fuse an independent set into the best one."""
-        self._disputed |= self.best ^ chosen
+        self.dispute(chosen)
         self.disputants += 1
         if gain := self.fuser.fuse(self.best, chosen):
             self.weight += gain

@@ -48,9 +48,16 @@ def stirring(annealer: Annealer, hottest: float) -> float:
     return float(np.interp(RENEWED * max(members, 1), tried, temperatures))
 
 
-def anneal(arena: Arena, schedule: Schedule, stretch: int = 1, heat: float = 1.0) -> Iterator[int]:
-    """Cool the arena's annealer, by the deadline at the latest. Yields work."""
-    annealer, clock, walk = arena.annealer, arena.clock, arena.annealer.walk
+def anneal(
+    arena: Arena,
+    schedule: Schedule,
+    stretch: int = 1,
+    heat: float = 1.0,
+    annealer: Annealer | None = None,
+) -> Iterator[int]:
+    """Cool an annealer, usually the arena's, by the deadline at the latest. Yields work."""
+    annealer = annealer or arena.annealer
+    clock, walk = arena.clock, annealer.walk
     # A search that has stalled tries other temperatures.
     heat *= arena.rng.uniform(*HEAT_RANGE) if arena.stalled else 1.0
     told = walk.work

@@ -10,23 +10,25 @@ import numpy as np
 
 from mwis.arrays import BoolArray
 from mwis.search.arena import Account, Arena, Recruiter
+from mwis.search.methods.detours import detours
 from mwis.search.methods.edge_weighting import edge_weighting
 from mwis.search.methods.penalties import penalised_restarts
-from mwis.search.methods.polishing import Polishing
+from mwis.search.methods.polishing import polishing
 from mwis.search.methods.priced import priced_rounds
-from mwis.search.methods.short_anneals import ShortAnneals
+from mwis.search.methods.short_anneals import short_anneals
 from mwis.search.methods.slow_anneals import slow_kicks, slow_plain
 from mwis.search.methods.tabu import tabu_search
 
 METHODS: tuple[Recruiter, ...] = (
-    Polishing,
-    ShortAnneals,
+    polishing,
+    short_anneals,
     tabu_search,
     priced_rounds,
     slow_plain,
     slow_kicks,
     penalised_restarts,
     edge_weighting,
+    detours,
 )
 # The claim of a method that gains nothing, where that of the one that gains fastest is 1 more.
 LEAST_CLAIM = 0.1
@@ -60,8 +62,12 @@ class LocalSearch:
         while self._methods and self.work < goal and clock.elapsed() < until:
             if clock.expired():
                 break
-            next(self._slices)
+            self.step()
         return self.attempts - before
+
+    def step(self) -> None:
+        """Do a slice of work."""
+        next(self._slices)
 
     @property
     def weight(self) -> int:
@@ -98,7 +104,7 @@ class LocalSearch:
                 yield from self._attempt(name, self._allowance(shares[name]))
                 if self.attempts > attempts:
                     break
-            yield
+            yield  # between two attempts
 
     def _attempt(self, name: str, allowance: int) -> Iterator[None]:
         arena, pace = self.arena, self.arena.pace

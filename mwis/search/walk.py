@@ -100,8 +100,22 @@ def lock_border(walk: Walk) -> None:
         walk.gains[v] -= LOCKED // 2 * (highest >= owned)  # with a kick's lock, still no member
 
 
+@entry
+def fill_matrix(walk: Walk, cells: BoolArray, columns: int) -> None:
+    for v in range(len(walk.weights)):
+        for u in list_of(walk, v):
+            cells[v * columns + u] = True
+
+
 def members(walk: Walk) -> BoolArray:
     return walk.gains < LOWEST_OUTSIDE
+
+
+def adjacency_matrix(walk: Walk, columns: int) -> BoolArray:
+    n = len(walk.weights)
+    matrix = np.zeros((n, columns), np.bool_)
+    fill_matrix(walk, matrix.ravel(), columns)
+    return matrix
 
 
 def start_walk(graph: Graph, rng: np.random.Generator) -> Walk:

@@ -136,7 +136,7 @@ class Run:
         kept = min(size.n / graph.n, (size.n + size.m) / (graph.n + graph.m))
         pays = (1 - kept) * budget.left() > EXTRACTING * budget.pass_over(size)
         plenty = budget.fits(PLENTY, size)
-        if not pays and budget.fits(1, graph) and (reduced.timed_out or not plenty):
+        if kept >= 1 or (not pays and budget.fits(1, graph) and (reduced.timed_out or not plenty)):
             return False
         chosen = None
         if budget.fits(EXTRACTING, size):

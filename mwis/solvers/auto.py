@@ -50,7 +50,7 @@ def solve_tiny(graph: Graph, options: Options) -> Solution | None:
 def reduce_search_and_prove(
     graph: Graph, options: Options, shares: tuple[float, float], on_cores: "Solver | None" = None
 ) -> Solution:
-    """The shares divide the time between proof and search; see `KernelSolver.solve_in_time`."""
+    """The shares divide the time between proof and search; see `Turns`."""
     if graph.n + graph.m <= TINY:
         if solution := solve_tiny(graph, options):
             return solution

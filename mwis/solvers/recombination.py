@@ -16,7 +16,7 @@ FEWEST_SETS = 5
 # The rules' work for each vertex and edge, after which the rest is peeled.
 MOST_WORK = 100
 # In the search's units: one of the rules' work, and setting them up.
-RULE_WORK, SET_UP_WORK = 3, 1 << 18
+RULE_WORK, SET_UP_WORK = 12, 1 << 20
 
 
 class Recombination:
@@ -37,3 +37,7 @@ class Recombination:
         chosen[disputed] = reduced.peel()
         arena.offer(chosen)
         yield SET_UP_WORK + len(chosen) + RULE_WORK * reduced.stages[-1].reducer.graph.work
+
+
+def recombination(arena: Arena) -> Recombination | None:
+    return None if arena.dense else Recombination(arena)

@@ -83,9 +83,9 @@ def test_huge_weights_are_scaled_and_the_set_stays_independent():
 def test_tabu_search_finds_the_optimum_with_either_way_of_breaking_ties():
     for seed in range(60):
         sample = random_sample(seed, 24, 1)
-        tabu = start_tabu(walk_on(sample, seed))
-        for _ in range(2):
-            begin_run(tabu, 20_000)
+        tabu = start_tabu(walk_on(sample, seed), sum(sample.weights))
+        for tiring in (0, 1):
+            begin_run(tabu, 20_000, tiring)
             while take_steps(tabu, SLICE):
                 pass
             assert sample.weight_of(tabu.best) == tabu.best_weight == sample.optimum()[0]

@@ -28,9 +28,8 @@ USUAL_RATE, HIGHEST_RATE = 12, 48
 RAISES_PER_ARC = 500
 MOST_RAISES = 1 << 30
 STEP_WORK = 64
-# It mends a few places at a time, so sweeps overtake it on more vertices than this. At a higher
-# density, restarts do.
-MOST_VERTICES, MOST_DENSITY = 1 << 15, 0.2
+# It mends a few places at a time, so sweeps overtake it on more vertices than this.
+MOST_VERTICES = 1 << 15
 LONGEST_ATTEMPT = 32 * SLICE
 
 # `arc` is the edge's place in the list of `end`.
@@ -258,5 +257,5 @@ class EdgeWeighting:
 
 
 def edge_weighting(arena: Arena) -> EdgeWeighting | None:
-    suits = len(arena.weights) <= MOST_VERTICES and arena.density < MOST_DENSITY and arena.flat
+    suits = len(arena.weights) <= MOST_VERTICES and arena.flat and not arena.dense
     return EdgeWeighting(arena) if suits else None

@@ -14,15 +14,12 @@ import numpy as np
 from mwis.arrays import NONE, BoolArray, Int64Array, UInt64Array
 from mwis.jit import SLICE, Struct, entry, kernel, lowest_bit, span
 from mwis.search.arena import Arena
-from mwis.search.walk import Walk, random_below, start_walk
+from mwis.search.walk import Walk, adjacency_matrix, random_below, start_walk
 
 ONE = np.uint64(1)
 CANDIDATES = 100  # a choice looks at about this many
 # Penalties fade as fast as is needed to keep this share of the vertices penalised.
 PENALISED_SHARE = 0.75
-# From this density on, sets are so small that a search from scratch is quick.
-LEAST_DENSITY = 0.2
-MOST_VERTICES = 1 << 13
 
 
 class Climber(Struct):
@@ -156,11 +153,9 @@ def climb(climber: Climber, budget: int) -> None:
 def start_climber(walk: Walk) -> Climber:
     n = len(walk.weights)
     words = -(-n // 64)
-    matrix = np.zeros((n, 64 * words), np.bool_)
-    matrix[np.repeat(np.arange(n), np.diff(walk.offsets)), walk.neighbours] = True
     return Climber(
         walk=walk,
-        rows=np.packbits(matrix, bitorder="little").view("<u8"),
+        rows=np.packbits(adjacency_matrix(walk, 64 * words), bitorder="little").view("<u8"),
         unused=np.empty(words, np.uint64),
         once=np.empty(words, np.uint64),
         twice=np.empty(words, np.uint64),
@@ -188,5 +183,4 @@ class PenalisedRestarts:
 
 
 def penalised_restarts(arena: Arena) -> PenalisedRestarts | None:
-    suits = len(arena.weights) <= MOST_VERTICES and arena.density >= LEAST_DENSITY and arena.flat
-    return PenalisedRestarts(arena) if suits else None
+    return PenalisedRestarts(arena) if arena.dense and arena.flat else None

@@ -15,7 +15,7 @@ SHORT = plain(1, 0.45, 4) + kicks(0.55, 0.27, 0, 12)  # as shares of the first t
 HOTTEST, HOTTEST_FLAT = 0.68, 0.33  # equal weights move freely without heat
 BATCH = 12
 LEVELS = 3
-LONGEST_STRETCH = 64
+LONGEST_STRETCH = 8
 
 
 @dataclass
@@ -49,6 +49,7 @@ class ShortAnneals:
     def _ascend(self, rising: BoolArray) -> None:
         """Fuse a set into the lowest rung, and a full rung into the next."""
         arena = self._arena
+        arena.dispute(rising)
         for level, champion in enumerate(self._rungs):
             if champion is None:
                 self._rungs[level] = Champion(rising)
@@ -61,3 +62,7 @@ class ShortAnneals:
             if champion.absorbed < BATCH:
                 return
             rising, self._rungs[level] = champion.chosen, None
+
+
+def short_anneals(arena: Arena) -> ShortAnneals | None:
+    return None if arena.dense else ShortAnneals(arena)
