@@ -24,8 +24,9 @@ from mwis.exact.bitsets.state import (
 from mwis.jit import inlined, lowest_bit, span
 from mwis.relaxation.prices import HEAVIEST
 
-# A price is raised by up to 2^-this of a weight to cover more members, as crumbs cost cliques.
-GENEROSITY = 4
+# Crumbs cost cliques, and large cliques cost time. So a price is raised to cover more members: by
+# up to 2^-GENEROSITY of a weight for each of the first so many.
+GENEROSITY, GENEROUS_MEMBERS = 5, 16
 
 
 @inlined
@@ -82,7 +83,7 @@ def cover(
             forget(search, clique, place)
         size, price = grow_clique(search, uncovered, clique, words)
         members = span(search.members, 0, size)
-        highest = price + (weights[members[0]] >> GENEROSITY)
+        highest = price + (weights[members[0]] >> GENEROSITY) * min(size, GENEROUS_MEMBERS)
         if highest > price:
             for member in members:
                 price = max(price, residuals[member] if residuals[member] <= highest else 0)

@@ -25,7 +25,7 @@ from mwis.exact.bitsets.state import (
 from mwis.jit import inlined, lowest_bit, popcount
 
 # Later items seldom succeed once this many have failed.
-FAILURES = 3
+FAILURES = 2
 
 
 @inlined

@@ -25,7 +25,7 @@ from mwis.jit import inlined, kernel, lowest_bit, popcount
 from mwis.relaxation.prices import HEAVIEST
 
 # A level is renumbered if its branches promise this much work for each pair of its candidates.
-RENUMBERING_WORTH = 4
+RENUMBERING_WORTH = 2
 REMEMBERED_BRANCHES = 256
 
 
