@@ -137,17 +137,18 @@ class Component:
 
     def __init__(self, batch: Batch, index: int) -> None:
         self._batch = batch
-        self.record = batch._turns.components[index : index + 1]
+        self.records = batch._turns.components[index : index + 1]  # a view of its own alone
+        self.record = self.records[0]
         self._vertices = np.zeros(len(batch.chosen), np.bool_)
-        self._vertices[batch._order[self.record["low"][0] : self.record["high"][0]]] = True
+        self._vertices[batch._order[self.record["low"] : self.record["high"]]] = True
 
     @property
     def best(self) -> int:
-        return int(self.record["best"][0])
+        return int(self.record["best"])
 
     @property
     def upper(self) -> int:
-        return int(self.record["upper"][0])
+        return int(self.record["upper"])
 
     @property
     def is_open(self) -> bool:

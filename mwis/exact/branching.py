@@ -152,7 +152,7 @@ def advance_search(search: Search, deadline: int) -> Status:
         if search.graph.work >= deadline:
             return Status.BUDGET_SPENT
         frame = search.frames[search.depth]
-        if frame.phase == Phase.BITSET:
+        if frame.phase == Phase.BITSET:  # any room that it needs was there when it was pushed
             search_bitsets(search, deadline)
         elif frame.phase == Phase.FINISHED:
             learn_from_branching(search)

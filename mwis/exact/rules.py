@@ -16,6 +16,7 @@ from mwis.exact.undoable import (
     add_weight,
     around,
     inherit_neighbours,
+    lighten_all,
     mark_neighbours,
     remove,
     remove_all,
@@ -130,8 +131,7 @@ def reduce_vertex(rules: Rules, v: int) -> bool:
         include(rules, v)
     elif is_simplicial(graph, v):
         fold_away(rules, v, Fold.TRANSFER.value, NONE, NONE)
-        for u in around(graph, v):
-            add_weight(graph, u, -weight)
+        lighten_all(graph, around(graph, v), weight)
     else:
         return graph.vertex[v].degree == 2 and fold_v_shape(rules, v)
     return True

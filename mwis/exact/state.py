@@ -7,10 +7,10 @@ import numpy as np
 
 from mwis.arrays import NONE, AnyArray, BoolArray, Int8Array, Int32Array
 from mwis.exact.bitsets.state import LARGEST_BITSET, BitsetSearch
-from mwis.exact.rules import Rules
+from mwis.exact.rules import LARGEST_CONFINING_SET, Rules
 from mwis.exact.separation import Stage
 from mwis.exact.undoable import UndoableGraph, with_room
-from mwis.jit import Struct, kernel
+from mwis.jit import Struct, entry, kernel
 from mwis.relaxation.prices import Relaxation, has_room
 
 # Parts of up to this many vertices go to the bitset search.
@@ -122,22 +122,26 @@ class Search(Struct):
         )
 
     def make_room(self) -> None:
-        graph = self.graph
-        wanted = 4 * self.size + graph.pool_end - int(self.frames[0]["pool_end"])
-        graph.pool = with_room(graph.pool, graph.pool_end, wanted)
-        graph.trail = with_room(graph.trail, graph.trail_end, wanted)
-        self.saved = with_room(self.saved, self.saved_end, self.size)
+        graph, (entries, records) = self.graph, room_for_step(self)
+        graph.pool = with_room(graph.pool, graph.pool_end, entries)
+        graph.trail = with_room(graph.trail, graph.trail_end, records)
+        self.saved = with_room(self.saved, self.saved_end, self.high - self.low)
         self.stage.make_room()
+
+
+@entry
+def room_for_step(search: Search) -> tuple[int, int]:
+    """Of the pool and the trail: a fold may move all lists, and an inclusion touch all vertices."""
+    n, grown = search.high - search.low, search.graph.pool_end - search.frames[0].pool_end
+    return search.size + 3 * n + grown, 2 * LARGEST_CONFINING_SET * (n + 1)
 
 
 @kernel
 def can_step(search: Search) -> bool:
-    """Whether the stacks have room for a change to every live vertex and arc."""
-    graph, lp = search.graph, search.lp
-    wanted = 4 * search.size + graph.pool_end - search.frames[0].pool_end
+    graph, lp, (entries, records) = search.graph, search.lp, room_for_step(search)
     return bool(
-        graph.pool_end + wanted <= len(graph.pool)
-        and graph.trail_end + wanted <= len(graph.trail)
-        and search.saved_end + search.size <= len(search.saved)
+        graph.pool_end + entries <= len(graph.pool)
+        and graph.trail_end + records <= len(graph.trail)
+        and search.saved_end + search.high - search.low <= len(search.saved)
         and has_room(lp, lp.end, lp.member_end)
     )

@@ -10,15 +10,13 @@ import time
 
 import numpy as np
 
-from mwis.arrays import NONE, AnyArray, BoolArray, Int8Array, Int64Array, Rows
-from mwis.comm.communicator import Communicator, SingleRank
+from mwis.arrays import NONE, AnyArray, Int8Array, Int64Array, Rows
+from mwis.comm.communicator import Communicator
 from mwis.comm.transport import Transport
 from mwis.exact.agenda import IN_SIGHT, lower_bound_to, target_of, trial_for
 from mwis.exact.batch import Batch, Component
 from mwis.exact.state import FOREVER, Role
 from mwis.exact.tasks import give_task
-from mwis.graph.build import from_adjacency
-from mwis.graph.partitioned import Graph
 from mwis.jit import SLICE
 
 # A message is its kind, its sender and a weight, then a task's roles.
@@ -29,16 +27,15 @@ POLL = SLICE // 2  # the work between two looks for messages
 class Worker:
     """One rank's tasks, as a `Process`."""
 
-    def __init__(self, comm: Communicator, graph: Graph) -> None:
-        self._rank, self._n = comm.rank, graph.n
-        self.width = HEADER + (graph.n + 7) // 8
+    def __init__(self, comm: Communicator, batch: Batch) -> None:
+        self._rank, self.batch, self._n = comm.rank, batch, len(batch.chosen)
+        self.width = HEADER + (self._n + 7) // 8
         distances = [1 << i for i in range((comm.size - 1).bit_length())]
         self._unasked = [(comm.rank - distance) % comm.size for distance in distances]
         self._followers = [(comm.rank + distance) % comm.size for distance in distances]
         self._thieves: list[int] = []
         self._outbox: list[tuple[int, Int64Array]] = []
         self._tasks: list[tuple[int, Int8Array]] = []  # with their bounds
-        self.batch = Batch(graph.offsets, graph.neighbours, graph.weights)
         self.to_beat = 0
         self.found = 0  # the weight of the batch's set
         self.stolen = 0
@@ -136,71 +133,70 @@ class SharedSearch:
     def __init__(self, comm: Communicator, owner: int, component: Component | None) -> None:
         """Only the owner gives the component. It is kept informed."""
         self._comm, self._owner, self._component = comm, owner, component
-        lists: tuple[AnyArray, ...] = ()
+        arrays: list[AnyArray] = []
         if component is not None:
-            mine = component.graph()
-            lists = mine.offsets, mine.neighbours, mine.weights
             component.lend()
-        lists, self._record = comm.broadcast((lists, component and component.record.copy()), owner)
-        graph = from_adjacency(SingleRank(), *lists)
-        self._trial = trial_for(graph.n + 2 * graph.m)
-        self.worker = Worker(comm, graph)
-        self._started = self._work = 0
-        self.foreseen = int(self._record["foreseen"][0])
+            mine = component.graph()
+            arrays = [mine.offsets, mine.neighbours, mine.weights, component.records.copy()]
+        offsets, neighbours, weights, self._records = comm.broadcast(arrays, owner)
+        self._record = self._records[0]
+        self._trial = trial_for(len(weights) + len(neighbours))
+        self.worker = Worker(comm, Batch(offsets, neighbours, weights))
+        self._work = 0  # of all ranks
+        self.foreseen = int(self._record["foreseen"])
         self._start_attempt()
 
     @property
     def is_open(self) -> bool:
-        return bool(self._record["best"][0] < self._record["upper"][0])
+        return bool(self._record["best"] < self._record["upper"])
 
     @property
     def spent(self) -> int:
-        """The work of the attempt under way, on all ranks."""
+        """The work of the attempt under way."""
         return self._work - self._started
 
     def advance(self, transport: Transport, seconds: float, work: float) -> int:
         """A turn in which no rank takes longer, or does more. Returns the work of all."""
-        comm, worker, record = self._comm, self.worker, self._record
+        before, record = self._work, self._record
         self._hear_owner()
         if not self.is_open:
             return 0
-        worker.allow(seconds, work)
-        transport.run(comm, worker)
-        batch = worker.batch
-        mine = (worker.found, worker.bound, worker.busy, batch.search.graph.work, worker.foreseen)
-        found, bounds, busy, works, foreseen = zip(*comm.allgather(mine), strict=True)
-        before, self._work = self._work, int(sum(works))
-        if self._is_direct:
-            self.foreseen = foreseen[0]
-        if (weight := max(found)) > record["best"][0]:
-            record["best"] = weight
-            chosen: BoolArray = comm.broadcast(batch.chosen, found.index(weight))
-            if self._component is not None:
-                self._component.offer(chosen, weight)
-        bound = int(max(bounds))
-        record["upper"] = min(record["upper"][0], bound - bound % record["grain"][0])
-        if not any(busy):
-            lower_bound_to(record, 0, bound, self.spent)
+        self.worker.allow(seconds, work)
+        transport.run(self._comm, self.worker)
+        if not self._take_stock():
+            lower_bound_to(self._records, 0, record["upper"], self.spent)
             self._start_attempt()
-        elif record["step"][0] == 0 and self.spent > self._trial and self.foreseen > IN_SIGHT:
-            if record["best"][0] == self._best_at_start or self.foreseen == FOREVER:
+        elif record["step"] == 0 and self.spent > self._trial and self.foreseen > IN_SIGHT:
+            # As on one rank: a better set earns another trial, and else the approach from above.
+            if record["best"] == self._best_at_start or self.foreseen == FOREVER:
                 record["step"] = record["first_step"]
             self._start_attempt()
-        if self._component is not None:
-            self._component.limit(int(record["upper"][0]))
         return self._work - before
 
     def _start_attempt(self) -> None:
-        record = self._record
-        self._started, self._best_at_start = self._work, record["best"][0]
-        target = target_of(record, 0)
-        self._is_direct = target == record["best"][0]
-        self.worker.start_afresh(target, int(record["upper"][0]))
+        self._started, self._best_at_start = self._work, self._record["best"]
+        self._target = target_of(self._records, 0)
+        self.worker.start_afresh(self._target, int(self._record["upper"]))
 
     def _hear_owner(self) -> None:
-        component = self._component
-        best, upper = self._comm.broadcast(
-            component and (component.best, component.upper), self._owner
-        )
-        self._record["best"], self._record["upper"] = best, upper
-        self.worker.raise_to(best)
+        mine = self._component
+        news = self._comm.broadcast((mine.best, mine.upper) if mine else (0, 0), self._owner)
+        self._record["best"], self._record["upper"] = news
+        self.worker.raise_to(news[0])
+
+    def _take_stock(self) -> bool:
+        """Gather the best set and the bound; return whether any task is open."""
+        comm, worker, record, batch = self._comm, self.worker, self._record, self.worker.batch
+        mine = (worker.found, worker.bound, worker.busy, batch.search.graph.work, worker.foreseen)
+        found, bounds, busy, works, foreseen = zip(*comm.allgather(mine), strict=True)
+        self._work = sum(works)
+        if self._target == self._best_at_start:
+            self.foreseen = foreseen[0]
+        if (weight := max(found)) > record["best"]:
+            record["best"], chosen = weight, comm.broadcast(batch.chosen, found.index(weight))
+            if self._component is not None:
+                self._component.offer(chosen, weight)
+        record["upper"] = min(record["upper"], max(bounds) // record["grain"] * record["grain"])
+        if self._component is not None:
+            self._component.limit(record["upper"])
+        return any(busy)

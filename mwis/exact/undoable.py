@@ -174,6 +174,19 @@ def add_weight(graph: UndoableGraph, v: int, amount: int) -> None:
 
 
 @kernel
+def lighten_all(graph: UndoableGraph, vertices: Int32Array, amount: int) -> None:
+    """Remove the vertices of which nothing is left. They are moved to the front."""
+    gone = 0
+    for i, v in enumerate(vertices):
+        if graph.vertex[v].weight > amount:
+            add_weight(graph, v, -amount)
+        else:
+            vertices[i], vertices[gone] = vertices[gone], v
+            gone += 1
+    remove_all(graph, span(vertices, 0, gone))
+
+
+@kernel
 def move_list(graph: UndoableGraph, v: int, spare: int) -> None:
     remember(graph, v)
     start = graph.pool_end

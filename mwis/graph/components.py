@@ -14,8 +14,8 @@ from mwis.jit import entry, span
 
 # Vertices plus arcs of a component that takes a solver no time worth balancing.
 SMALL_SIZE = 256
-# A vertex with its arcs counts for at most this much, as dense components are searched on bitsets.
-LARGEST_COUNT = 128
+# A vertex with its arcs counts for at most this much, as dense components can still be searched.
+LARGEST_COUNT = 100
 
 
 @entry

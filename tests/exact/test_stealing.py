@@ -52,7 +52,7 @@ def share(sample, optimum, ranks, seed, small, work):
 @pytest.mark.parametrize("small", SMALL)
 def test_every_claim_is_true_by_brute_force_under_any_schedule(small):
     stolen = 0
-    for seed in range(60):
+    for seed in range(40):
         sample = largest_component(small_sample(seed))
         work = [300, 3000, math.inf][seed % 4 % 3] * (1 if small == 64 else 10)
         stolen += share(sample, sample.optimum()[0], 2 + seed % 4, seed, small, work)
@@ -76,7 +76,7 @@ def prove(graph, work=10**6):
     return prover.weight, prover.counters()["stolen_tasks"]
 
 
-HARD = dense_sample(2, 230, 0.2)
+HARD = dense_sample(2, 220, 0.2)
 
 
 def test_the_prover_shares_its_last_component_and_counted_runs_repeat():

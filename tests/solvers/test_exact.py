@@ -1,8 +1,16 @@
 import pytest
 
 from mwis.algorithm import Clock, Options
-from mwis.solvers.exact import exact
-from tests.exact.oracle import highs_optimum, medium_sample, side_by_side, with_huge_weights
+from mwis.solvers.auto import auto
+from mwis.solvers.exact import exact, solve_outright
+from tests.exact.oracle import (
+    dense_sample,
+    highs_optimum,
+    medium_sample,
+    packing_sample,
+    side_by_side,
+    with_huge_weights,
+)
 from tests.support import Sample, mpiexec, random_sample, solve_simulated
 
 PARTS = [medium_sample(seed, 80) for seed in range(12)]
@@ -38,6 +46,24 @@ def test_out_of_time_it_claims_no_more_than_it_knows(seconds):
     chosen, solution = solve_simulated(paley, exact, Options(clock=Clock(seconds)), 2)
     assert solution.timed_out
     assert paley.weight_of(chosen) < solution.upper_bound <= n
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_an_easy_dense_graph_is_proven_without_the_rules(ranks):
+    for seed in range(8):
+        sample = dense_sample(seed, 38, 0.7)
+        chosen, solution = solve_simulated(sample, solve_outright, Options(), ranks, seed)
+        assert sample.weight_of(chosen) == solution.upper_bound == sample.optimum()[0]
+
+
+def test_a_hard_dense_graph_is_left_to_the_usual_steps():
+    assert solve_outright(dense_sample(0, 700, 0.35).graph(), Options()) is None
+
+
+def test_auto_proves_a_packing_with_ranked_aims():
+    sample = packing_sample(8, 700, 60)
+    chosen, solution = solve_simulated(sample, auto, Options(iterations=40))
+    assert sample.weight_of(chosen) == solution.upper_bound
 
 
 def test_real_ranks_prove_the_optimum(optimum):

@@ -91,7 +91,7 @@ def cover(
         for member in members:
             residuals[member] -= price
             memberships[member] |= bit(place)
-            item = np.int64(member)
+            item = int(member)
             uncovered[item >> 6] ^= np.uint64(residuals[member] <= 0) << np.uint64(item & 63)
         budget -= price
         count += 1
