@@ -68,7 +68,10 @@ def keep_set(search: Search, weight: int) -> None:
         for v in between(graph, search.low, search.high):
             search.answer[v] = search.chosen[v]
         lift(search.rules, 0, search.answer)
-        search.answer_weight = frame.base + weight
+        # Lifting may gain more than the folds have secured, unless the set is optimal.
+        search.answer_weight = 0
+        for v in between(graph, search.low, search.high):
+            search.answer_weight += search.weights[v] * search.answer[v]
         raise_best(search, search.answer_weight)
         return
     lift(search.rules, frame.first_step, search.chosen)

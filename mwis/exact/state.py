@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 import numpy as np
 
-from mwis.arrays import NONE, AnyArray, BoolArray, Int8Array, Int32Array
+from mwis.arrays import NONE, AnyArray, BoolArray, Int8Array, Int32Array, Int64Array
 from mwis.exact.bitsets.state import LARGEST_BITSET, BitsetSearch
 from mwis.exact.rules import LARGEST_CONFINING_SET, Rules
 from mwis.exact.separation import Stage
@@ -81,6 +81,7 @@ class Search(Struct):
     saved: Int32Array  # a stack: each frame's best set
     saved_end: int = 0
     reordered: Int32Array
+    weights: Int64Array  # before any fold
     chosen: BoolArray  # the sets of solved parts
     # The component:
     low: int = 0  # its range of the graph's order
@@ -112,6 +113,7 @@ class Search(Struct):
             lp=stage.lp,
             bitset=BitsetSearch.of(min(largest, LARGEST_BITSET)),
             places=np.full(len(graph.vertex), NONE, np.int32),
+            weights=graph.vertex["weight"].copy(),
             chosen=np.empty(len(graph.vertex), np.bool_),
             roles=np.full(len(graph.vertex), Role.FREE, np.int8),
             answer=np.zeros(len(graph.vertex), np.bool_),

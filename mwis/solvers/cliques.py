@@ -9,7 +9,7 @@ import numpy as np
 from mwis.algorithm import Options, Solution
 from mwis.arrays import NONE, BoolArray, Int32Array, Int64Array
 from mwis.comm.communicator import Communicator
-from mwis.exact.neighbourhoods import Neighbourhoods, search_roots
+from mwis.exact.bitsets.neighbourhoods import Neighbourhoods, search_roots
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import gather, induced
 from mwis.jit import SLICE, Status, entry, span

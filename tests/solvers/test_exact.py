@@ -51,7 +51,7 @@ def test_out_of_time_it_claims_no_more_than_it_knows(seconds):
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_an_easy_dense_graph_is_proven_without_the_rules(ranks):
     for seed in range(8):
-        sample = dense_sample(seed, 38, 0.7)
+        sample = dense_sample(seed, 150, 0.95)
         chosen, solution = solve_simulated(sample, solve_outright, Options(), ranks, seed)
         assert sample.weight_of(chosen) == solution.upper_bound == sample.optimum()[0]
 
