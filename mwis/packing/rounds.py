@@ -19,12 +19,13 @@ from mwis.relaxation.pricing import Pricing
 Fusion = Callable[[BoolArray, BoolArray], BoolArray]
 
 # Temperatures, as fractions of the mean weight in the best set; and the factor between a three's.
-FIRST_TEMPERATURE, COLDEST, HOTTEST = 0.08, 0.01, 0.5
+FIRST_TEMPERATURE, COLDEST, HOTTEST = 0.065, 0.01, 0.5
 WIDE_SPREAD, NARROW_SPREAD = 1.5, 1.2
-# The steps of a round. Beyond the last, more rounds gain more than longer ones.
-FEWEST_STEPS, MOST_STEPS = 10, 160
+# The steps of a round grow up to the root of the items. Beyond that, more rounds gain more.
+FEWEST_STEPS, STEP_GROWTH = 12, 3
+SETTLING_ROUNDS = 9  # after which they grow even if the temperature still moves
 # Reinforcement rises evenly to a height that falls with the root of the steps, then steeply.
-HEIGHT, LAST_STRETCH, LAST_RISE = 2.0, 0.1, 0.4
+HEIGHT, LAST_STRETCH, LAST_RISE = 1.8, 0.1, 0.4
 # In temperatures: the range of the noise on weights, and the most that the best set's items get.
 LEAST_NOISE, MOST_NOISE, STRONGEST_PULL = 0.03, 0.4, 0.25
 # After a round, prices get this share of its work: in their first pass, and in the later ones.
@@ -72,14 +73,15 @@ class Rounds:
             yield pricing.step()
         self.offer(packed(self.sets, np.argsort(-pricing.excess())))
         temperature, spread, steps = FIRST_TEMPERATURE, WIDE_SPREAD, FEWEST_STEPS
+        most_steps = FEWEST_STEPS + math.isqrt(self.sets.n)
         while True:
             weights = {}
             for factor in (1, spread, 1 / spread):
                 weights[factor] = yield from self._round(temperature * factor, steps)
             winner = max(weights, key=weights.__getitem__)
             moved = min(max(temperature * winner, COLDEST), HOTTEST)
-            if moved == temperature or steps > FEWEST_STEPS or self.count >= 9:
-                spread, steps = NARROW_SPREAD, min(2 * steps, MOST_STEPS)
+            if moved == temperature or steps > FEWEST_STEPS or self.count >= SETTLING_ROUNDS:
+                spread, steps = NARROW_SPREAD, min(STEP_GROWTH * steps, most_steps)
             temperature = moved
 
     def _round(self, temperature: float, steps: int) -> Generator[int, None, int]:
