@@ -13,12 +13,12 @@ from mwis.algorithm import Clock
 from mwis.arrays import BoolArray
 from mwis.graph.sets import Sets, by_promise, packed
 from mwis.packing.beliefs import Beliefs, likeliest_first, propagate, start_beliefs
-from mwis.relaxation.pricing import Pricing
+from mwis.relaxation.pricing import Pricing, usual_weight
 
 # From the best packing and another, one that is no lighter than either.
 Fusion = Callable[[BoolArray, BoolArray], BoolArray]
 
-# Temperatures, as fractions of the mean weight in the best set; and the factor between a three's.
+# Temperatures, as fractions of the best set's usual weight; and the factor within a three.
 FIRST_TEMPERATURE, COLDEST, HOTTEST = 0.065, 0.01, 0.5
 WIDE_SPREAD, NARROW_SPREAD = 1.5, 1.2
 # The steps of a round grow up to the root of the items. Beyond that, more rounds gain more.
@@ -105,7 +105,7 @@ class Rounds:
 
     def _beliefs(self, temperature: float) -> Beliefs:
         rng = self._rng
-        temperature *= self.weight / np.count_nonzero(self.best)
+        temperature *= usual_weight(self.sets.weights[self.best])
         noise = LEAST_NOISE * (MOST_NOISE / LEAST_NOISE) ** rng.random()
         excess = self.pricing.excess() / temperature
         excess += noise * rng.standard_normal(len(excess))

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from mwis.arrays import BoolArray, FloatArray, Int32Array
+from mwis.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from mwis.graph.sets import Sets
 from mwis.jit import SLICE, entry
 from mwis.relaxation.prices import (
@@ -21,12 +21,13 @@ from mwis.relaxation.prices import (
     sweep,
 )
 
-# Temperatures, as fractions of the mean weight: where prices begin to be a good guide, where the
+# Temperatures, as fractions of the usual weight: where prices begin to be a good guide, where the
 # first pass ends, and where later ones start.
 WARM, COLD, REHEATED = 0.04, 0.002, 0.02
 FIRST_SWEEPS = 8
 # Passes from this one on are all alike.
 LAST_GROWING_PASS = 6
+SAMPLED, OUTLIER = 4096, 30  # weights; and times their median
 
 
 @entry
@@ -37,6 +38,12 @@ def work_on_stage(lp: Relaxation, items: Int32Array, opens: bool, sweeps: int, e
         sweep(lp, 0)
     if ends:
         close_stage(lp, items)
+
+
+def usual_weight(weights: Int64Array) -> float:
+    """The mean, but for the few huge weights by which users say that an item must be chosen."""
+    some = weights[:: len(weights) // SAMPLED + 1].astype(np.float64)
+    return float(np.minimum(some, OUTLIER * np.median(some)).mean()) if len(some) else 1.0
 
 
 def bound_by_shares(sets: Sets) -> int:
@@ -98,7 +105,7 @@ class Pricing:
         lp = self._lp
         units = lp.weights.astype(np.float64)
         total = max(float(units.sum()), 1)
-        mean = total / max(len(units), 1)
+        mean = usual_weight(lp.weights)
         lp.temperature = HOT * max(float(np.square(units, out=units).sum()), 1) / total
         del units
         for number in count():

@@ -119,3 +119,10 @@ def test_priced_rounds_leave_a_graph_without_cliques_alone():
     assert (
         priced_rounds(Arena(graph, np.zeros(400, bool), np.random.default_rng(0), Clock())) is None
     )
+
+
+def test_one_huge_weight_does_not_blind_the_rounds_to_the_others():
+    sample = bids(3000, 600, 3)
+    usual = searched(sample.sets(), 9).weight
+    sample.weights[0] += 10**10
+    assert searched(sample.sets(), 9).weight - 10**10 > 0.98 * usual
