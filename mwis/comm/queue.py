@@ -31,16 +31,20 @@ class MessageQueue:
         """Buffer a copy of each row for its destination, which is another rank."""
         if len(rows) == 0:
             return
+        if self.comm.size == 2:
+            return self._hold(1 - self.comm.rank, rows.copy())
         order, counts = group_by_rank(destinations, self.comm.size)
         rows = rows.take(order, axis=0)
         start = 0
         for rank in counts.nonzero()[0].tolist():
-            end = start + counts[rank]
-            buffer = self._buffers.setdefault(rank, [])
-            buffer.append(rows[start:end])
-            start = end
-            if sum(map(len, buffer)) >= self._buffer_size:
-                self._send(rank)
+            self._hold(rank, rows[start : start + counts[rank]])
+            start += counts[rank]
+
+    def _hold(self, rank: int, rows: Rows) -> None:
+        buffer = self._buffers.setdefault(rank, [])
+        buffer.append(rows)
+        if sum(map(len, buffer)) >= self._buffer_size:
+            self._send(rank)
 
     def flush(self) -> None:
         for rank in list(self._buffers):
