@@ -21,6 +21,13 @@ def surcharge(graph: DynamicGraph, centre: int, heavy: int) -> int:
 
 
 @kernel
+def border_surcharge(graph: DynamicGraph, centre: int, heavy: int) -> int:
+    """A quarter more: such a fold is dear, and by the time it is made the threshold has fallen."""
+    extra = surcharge(graph, centre, heavy)
+    return extra + (extra >> 2)
+
+
+@kernel
 def peel_if_due(graph: DynamicGraph, light: int, extra: int) -> bool:
     vertex = graph.vertex[light]
     due = vertex.state == State.OWNED and vertex.around - vertex.weight >= graph.threshold - extra
@@ -36,7 +43,8 @@ def look_ahead(graph: DynamicGraph, centre: int, light: int, heavy: int) -> None
     centre_id, light_id = global_id_of(border, centre), global_id_of(border, light)
     rank = owner_of(border, light)
     if graph.vertex[heavy].state == State.OWNED:
-        post(border, rank, Kind.RATED, light_id, surcharge(graph, centre, heavy), centre_id, NONE)
+        extra = border_surcharge(graph, centre, heavy)
+        post(border, rank, Kind.RATED, light_id, extra, centre_id, NONE)
     else:
         heavy_id = global_id_of(border, heavy)
         post(border, owner_of(border, heavy), Kind.RATE, heavy_id, light_id, centre_id, rank)
