@@ -175,4 +175,6 @@ def bound_by_edges(graph: Graph, sweeps: int) -> int:
 
 def quick_bound(graph: Graph, sweeps: int = 3) -> int:
     """For positive weights. More sweeps tighten it where triangles are rare. Collective."""
-    return bound_by_cliques(graph) if is_clustered(graph) else bound_by_edges(graph, sweeps)
+    if is_clustered(graph):
+        return bound_by_cliques(graph)
+    return bound_by_edges(graph, max(sweeps, 1))  # the first does most of the good

@@ -184,13 +184,23 @@ def turn_at(now: float) -> float:
     return min(max(TURN_SHARE * now, SHORTEST_TURN), LONGEST_TURN)
 
 
+def first_set(sets: Sets, options: Options) -> BoolArray:
+    """A given set may be poor in places, so it is fused with the greedy one."""
+    order = by_promise(sets)
+    chosen = packed(sets, order)
+    if options.initial is None:
+        return chosen
+    # Ranks must agree, which a clock that cuts the fusion short could prevent.
+    chosen = fused(replace(sets, comm=SingleRank()), Clock(), options.initial, chosen)
+    return packed(sets, np.flatnonzero(chosen), order)
+
+
 def solve_sets(sets: Sets, record: Record, options: Options, on_graphs: Solver) -> Solution:
     """Flags, the initial ones too, are of all items. `on_graphs` solves cores."""
     began, clock = record.now(), options.clock
     deadline = clock.limit if options.iterations is None else math.inf
     record.limit(bound_by_shares(sets))
-    given = np.empty(0, np.int64) if options.initial is None else np.flatnonzero(options.initial)
-    start = packed(sets, given, by_promise(sets))
+    start = first_set(sets, options)
     record.note("reducing", int(sets.weights @ start))
     now = record.now()
     if record.gap == 0 or now == math.inf or now + SETTING_UP * (now - began) > deadline:

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from mwis.search.record import Record
 from mwis.solvers.auto import auto, auto_on_edges
 from mwis.solvers.packing import auto_on_sets
 from mwis.solvers.priced import solve_sets
+from tests.cli.processes import BIN, call
 from tests.packing.samples import bids, random_sets
 from tests.support import solve_simulated
 
@@ -104,3 +106,10 @@ def test_a_large_union_of_cliques_is_solved_as_sets(monkeypatch, ranks):
     chosen, solution = solve_simulated(graph, auto, Options(iterations=3), ranks)
     assert solution.counters["cores"] == 1
     assert solution.upper_bound >= graph.weight_of(chosen) >= 0.93 * solution.upper_bound
+
+
+def test_real_ranks_solve_routes_without_their_edges():
+    done = call(BIN / "mwis", "run", "routes:n=30000", "-n", "2", "--iterations", "1", "--json")
+    report = json.loads(done.stdout)
+    assert report["maximal"] and report["m"] is None and report["counters"]["priced_rounds"] == 2
+    assert report["weight"] > 0.88 * report["upper_bound"]
