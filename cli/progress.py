@@ -63,9 +63,15 @@ def live_progress(wanted: bool) -> Iterator[Listener]:
         return
     line, finished = StatusLine(), Event()
     drawing = Thread(target=line.draw_until, args=[finished], daemon=True)
-    drawing.start()
+
+    def hear(progress: Progress) -> None:
+        line.hear(progress)
+        if drawing.ident is None:  # not before, since ranks may be forked until then
+            drawing.start()
+
     try:
-        yield line.hear
+        yield hear
     finally:
         finished.set()
-        drawing.join()
+        if drawing.ident is not None:
+            drawing.join()

@@ -24,6 +24,7 @@ from mwis.system.environment import (
     leave_job,
     unconnected_tasks,
 )
+from mwis.system.interrupts import is_ours
 
 if TYPE_CHECKING:
     from mwis.comm.mpi import MpiCommunicator
@@ -80,7 +81,7 @@ def run_job(job: Callable[[Rank], T], ranks: int, progress: Listener) -> T:
         return work(job, SingleRank(), progress)
     from mwis.comm.launcher import launch
 
-    return launch(job, ranks, progress)
+    return launch(job, ranks, progress, imports=getattr(job, "imports", ()) if is_ours() else ())
 
 
 def edges_in(source: str) -> int:

@@ -11,6 +11,14 @@ from mwis.reading.options import InputOptions
 from mwis.running.outcomes import Report
 from mwis.system.files import check_output
 
+ALWAYS_IMPORTED = (
+    "mwis.datasets.known",
+    "mwis.running.runner",
+    "mwis.reading.door",
+    "mwis.reading.files",
+    "mwis.reading.formats.metis",
+)
+
 
 @dataclass(frozen=True)
 class RunJob:
@@ -25,6 +33,14 @@ class RunJob:
     cover: bool
     include: str | None
     exclude: str | None
+
+    @property
+    def imports(self) -> list[str]:
+        """What nearly every run needs. Another package's algorithm may not bear being forked."""
+        function, needed = self.algorithm.function, list(ALWAYS_IMPORTED)
+        if isinstance(function, str) and function.startswith("mwis.solvers."):
+            needed.append(function.partition(":")[0])
+        return needed
 
     def __call__(self, rank: Rank) -> tuple[Report, Context]:
         from mwis.datasets.sources import open_graph

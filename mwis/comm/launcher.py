@@ -13,14 +13,17 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from importlib import import_module
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any, TypeVar
 
 from mwis.algorithm import Clock, Progress
+from mwis.comm.forking import STAND_IN, Copies, can_fork_under
 from mwis.comm.job import JOINED, SATISFIED, Listener, Rank, ignore
+from mwis.comm.world import LOCAL_TRANSPORTS
 from mwis.errors import InputError, MpiUnusable, RanksUnavailable, RunError
 from mwis.system.environment import INSTALL_HINT, find_mpiexec, outside_any_job
 from mwis.system.interrupts import stopping
@@ -28,6 +31,7 @@ from mwis.system.processes import last_words
 
 T = TypeVar("T")
 
+WORKER = [sys.executable, "-P", "-m", "mwis.comm.worker"]
 MOST_RANKS = 512
 POLL_SECONDS = 0.05
 UNWIND_SECONDS = 0.3
@@ -40,7 +44,7 @@ LOCAL_DEFAULTS = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     # One machine needs no network cards, nor UCX's watch over memory, whose set-up takes 45 ms.
-    "UCX_TLS": "self,sm",
+    "UCX_TLS": LOCAL_TRANSPORTS,
     "UCX_MEM_EVENTS": "no",
 }
 
@@ -51,12 +55,15 @@ def launch(
     progress: Listener = ignore,
     share: Callable[[int], Any] = lambda rank: None,
     clock: Clock | None = None,
+    imports: Sequence[str] = (),
 ) -> T:
     """Rank 0's result from fresh processes. The first error on any rank is raised here.
 
-    START_FAILURES precede the job. The ranks stop when `clock` is satisfied.
+    START_FAILURES precede the job. The ranks stop when `clock` is satisfied. A process that is
+    wholly ours may name the job's `imports`: it then makes them, and is forked where that works.
     """
-    command = [*launcher_for(ranks), sys.executable, "-P", "-m", "mwis.comm.worker"]
+    launcher = launcher_for(ranks)
+    forking = bool(imports) and can_fork_under(launcher)
     try:
         order = pickle.dumps((sys.path, pickle.dumps(job), progress is not ignore))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
@@ -64,9 +71,11 @@ def launch(
     clock = clock or Clock()
     with stopping(clock), ExitStack() as cleanup:
         try:
-            crew = Crew(command, ranks, cleanup)
+            crew = Crew(launcher, ranks, forking, cleanup)
         except OSError as error:
             raise not_started(str(error)) from None
+        for module in imports if forking else ():
+            import_module(module)
         result: T = crew.supervise(order, share, clock, progress)
         return result
 
@@ -91,7 +100,7 @@ def launcher_for(ranks: int) -> list[str]:
 class Crew:
     """The processes of one job. They end when `cleanup` closes."""
 
-    def __init__(self, command: list[str], size: int, cleanup: ExitStack) -> None:
+    def __init__(self, launcher: list[str], size: int, forking: bool, cleanup: ExitStack) -> None:
         self.size = size
         self.members: dict[Connection, tuple[int, int]] = {}  # the rank and process id
         self.joined = 0  # how many have begun the job; none does before MPI works on all
@@ -104,13 +113,15 @@ class Crew:
         self.door.bind(str(folder / "socket"))
         self.door.listen(size)
         self.log = folder / "log"
-        with self.log.open("wb") as log:
+        env = LOCAL_DEFAULTS | outside_any_job()
+        self.copies = Copies(self.door, size, self.log, env) if forking else None
+        with self.log.open("ab") as log:
             self.process = subprocess.Popen(
-                [*command, str(folder / "socket"), str(size)],
+                [*launcher, *(STAND_IN if forking else WORKER), str(folder / "socket"), str(size)],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env=LOCAL_DEFAULTS | outside_any_job(),
+                env=env,
                 close_fds=False,  # a graph may be the shell's /dev/fd/63
                 start_new_session=True,  # Ctrl-C reaches the ranks through us alone
             )
@@ -137,11 +148,19 @@ class Crew:
             for source in ready:
                 if isinstance(source, Connection):
                     self.hear(source, clock, progress)
+                elif self.copies and self.copies.lacking:
+                    self.fork(self.copies)
                 else:
                     self.admit(order, share)
                     # From here on the ranks know best what an interrupt means.
                     clock.graceful = len(self.members) == self.size
         return self.results[0]
+
+    def fork(self, copies: Copies) -> None:
+        try:
+            copies.admit()
+        except OSError as error:
+            raise not_started(str(error)) from None
 
     def admit(self, order: bytes, share: Callable[[int], Any]) -> None:
         link, _ = self.door.accept()
@@ -186,7 +205,7 @@ class Crew:
     def cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
             status = self.process.wait(1)
-            number = abs(status) & 0x7F
+            number = (self.copies and self.copies.fatal_signal()) or abs(status) & 0x7F
             if number == signal.SIGKILL:
                 return "it was killed, perhaps for lack of memory"
             if number in (signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT, signal.SIGILL):
@@ -227,10 +246,12 @@ class Crew:
             self.signal(signal.SIGKILL)
         deadline = time.monotonic() + (5 if finished else 0.5)
         while self.process.poll() is None and time.monotonic() < deadline:
-            time.sleep(0.002)
+            time.sleep(0.001)
         if self.process.poll() is None:
             with suppress(ProcessLookupError):
                 os.killpg(self.process.pid, signal.SIGKILL)
             self.process.wait()
+        if self.copies:
+            self.copies.end()
         for connection in self.members:
             connection.close()

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mwis.comm.mpi import MpiCommunicator
 
 OPEN_MPI_LIBRARY = "libmpi.40.dylib" if sys.platform == "darwin" else "libmpi.so.40"
+LOCAL_TRANSPORTS = "self,sm"
 SHARED_MEMORY = "/dev/shm"
 MPICH_SEGMENT = re.compile(rf"{SHARED_MEMORY}/mpich_\w+$", re.MULTILINE)
 SEGMENT_BYTES_PER_RANK = 1_100_000
@@ -89,8 +90,9 @@ def require_shared_memory() -> None:
         raise MpiUnusable(f"MPI needs to write to {SHARED_MEMORY}")
     if free < ranks * SEGMENT_BYTES_PER_RANK:
         raise MpiUnusable(f"MPI needs more room in {SHARED_MEMORY} than {free // 1024:,} KB")
-    if free < ranks * BUFFER_BYTES_PER_RANK:
-        os.environ.setdefault("UCX_TLS", "^posix")  # System V's memory serves as well
+    unchosen = os.environ.get("UCX_TLS", LOCAL_TRANSPORTS) == LOCAL_TRANSPORTS
+    if free < ranks * BUFFER_BYTES_PER_RANK and unchosen:
+        os.environ["UCX_TLS"] = "^posix"  # System V's memory serves as well
 
 
 def settled(world: MpiCommunicator) -> MpiCommunicator:

@@ -146,7 +146,8 @@ class Halo:
 
     def __init__(self, source: Graph) -> None:
         self.comm, self.owned = source.comm, source.owned
-        self.replicas, self.replica_counts = (array.copy() for array in source.replicas)
+        replicas, counts = source.replicas
+        self.replicas, self.replica_counts = replicas.copy(), counts.copy()
         self.ghosts = np.arange(len(source.ghost_ids), dtype=np.int32)
         self.ghost_counts = np.diff(source.ghost_ids.searchsorted(source.boundaries))
         self.known = source.weights[source.owned :]

@@ -18,6 +18,7 @@ SIGNALS = tuple(n for n in signal.Signals if n.name in ("SIGINT", "SIGTERM", "SI
 # One key press can arrive twice: from the terminal, and again through a launcher.
 ECHO_SECONDS = 0.5
 CLEAN_UP_SECONDS = 1.5
+WATCHDOG = "mwis watchdog"
 
 _clocks: list[Clock] = []
 _handlers: list[Callable[[int, FrameType | None], None]] = []
@@ -73,6 +74,11 @@ def satisfy_clock() -> None:
         clock.satisfied = True
 
 
+def is_ours() -> bool:
+    """Whether this process is a command or a rank, and no caller of the library."""
+    return any(thread.name == WATCHDOG for thread in threading.enumerate())
+
+
 def start_watchdog() -> None:
     """End the process soon after a signal, even if it is stuck in the compiler or in MPI.
 
@@ -96,4 +102,4 @@ def start_watchdog() -> None:
                 time.sleep(CLEAN_UP_SECONDS)
                 os._exit(INTERRUPTED)
 
-    threading.Thread(target=watch, name="watchdog", daemon=True).start()
+    threading.Thread(target=watch, name=WATCHDOG, daemon=True).start()

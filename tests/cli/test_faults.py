@@ -78,6 +78,19 @@ def test_ranks_end_with_their_launcher_and_the_old_file_stays(begin, tmp_path, n
     assert (tmp_path / "set").read_text() == "old"
 
 
+@pytest.mark.parametrize(
+    ("number", "cause"), [(signal.SIGKILL, "lack of memory"), (signal.SIGSEGV, "crashed")]
+)
+def test_the_death_of_a_forked_rank_is_explained(begin, number, cause):
+    process, family = begin("started", "stall")
+    ranks = [member for member in family if member.cmdline() == process.args]
+    assert len(ranks) == 2
+    ranks[1].send_signal(number)
+    done = finish(process)
+    assert done.status == 1 and "a rank died" in done.stderr and cause in done.stderr
+    wait_until(lambda: all_ended(family), 10)
+
+
 def test_a_rank_that_raises_aborts_the_job_that_it_joined(begin):
     done = finish(begin("joined", "break_down")[0])
     assert done.status == 1
