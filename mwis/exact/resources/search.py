@@ -32,6 +32,7 @@ class ResourceSearch(Struct):
     certified: Int64Array  # prices, in units
     excess: Int64Array
     fractions: FloatArray
+    joint: FloatArray  # for each resource, how much the LP uses it with a given one
     holders: Int64Array  # an item for each resource
     stack: Annotated[AnyArray, NODE]
     depth: int = 0
@@ -58,6 +59,7 @@ class ResourceSearch(Struct):
             certified=np.empty(rows, np.int64),
             excess=np.empty(n, np.int64),
             fractions=np.empty(n + rows),
+            joint=np.empty(rows),
             holders=np.empty(rows, np.int64),
             stack=np.empty(n + 1, NODE),
             bound=weights.sum(),
@@ -167,6 +169,31 @@ def resource_of(lp: Simplex, item: int, other: int, shared: bool) -> int:
 
 
 @kernel
+def choose_pair(search: ResourceSearch) -> None:
+    """Prefer two dear resources that the LP leaves half together and half apart."""
+    lp, node, joint = search.lp, search.stack[search.depth], search.joint
+    highest = 0.0
+    for item in span(lp.items, 0, lp.live):
+        if search.fractions[item] <= WHOLE:
+            break
+        for first in uses_of(lp, item):
+            for resource in range(lp.rows):
+                joint[resource] = 0.0
+            for other in span(lp.items, 0, lp.live):
+                if search.fractions[other] <= WHOLE:
+                    break
+                if uses(lp, other, first):
+                    for resource in uses_of(lp, other):
+                        joint[resource] += search.fractions[other]
+            lp.work += 4 * lp.rows
+            for second in uses_of(lp, item):
+                doubt = min(joint[second], joint[first] - joint[second])
+                score = doubt * min(lp.prices[first], lp.prices[second])
+                if doubt > WHOLE and score > highest:
+                    node.first, node.second, highest = first, second, score
+
+
+@kernel
 def enter_branch(search: ResourceSearch) -> None:
     lp, node = search.lp, search.stack[search.depth]
     for item in span(lp.items, lp.live, node.live - lp.live):
@@ -201,6 +228,7 @@ def branch(search: ResourceSearch) -> bool:
     if node.second == NONE:
         node.second = resource_of(lp, rival, holder, False)
     if node.second != NONE:
+        choose_pair(search)
         enter_branch(search)
         return True
     lighter = holder if search.weights[holder] < search.weights[rival] else rival
