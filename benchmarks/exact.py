@@ -30,7 +30,7 @@ CP_SAT_WORKERS = 8
 FLAGS = {"-": {}, "--complement": {"complement": True}, "--format sets": {"format": "sets"}}
 # Single components that take seconds: two for bitsets and one for branch-and-reduce.
 SHARED = ("p_hat500-3", "code-11-20-6-5")
-SHARED_SPARSE = "gnm:n=330,degree=9"
+SHARED_SPARSE = "gnm:n=280,degree=9"
 PEER = "kamis-branch-reduce"
 LONGEST_SECONDS = 5.0
 BOUND_SECONDS = 2.0
@@ -57,7 +57,7 @@ def run(bench: Bench) -> None:
     table(
         "One hard component on two ranks",
         ["graph", "1 rank (s)", "2 ranks (s)", "speed-up"],
-        [speed_up(bench, s) for s in shared + bench.sources({"gnm-330": SHARED_SPARSE}, None)],
+        [speed_up(bench, s) for s in shared + bench.sources({"gnm-280": SHARED_SPARSE}, None)],
     )
     report_bounds(bench)
 

@@ -16,9 +16,8 @@ from mwis.jit import kernel
 DENSE, VAGUE, WEAK = 0.08, 0.5, 1.08
 # A part comes close to bitsets if it is foreseen to need at most this many times the patience.
 CLOSE = 8
-# Branching pays if it takes less than this share of what was foreseen, and each verdict moves the
-# patience by this factor.
-PAYING, LESSON = 0.6, 1.3
+# Each comparison of branching with what was foreseen moves the patience by this factor.
+LESSON = 1.3
 LEAST_PATIENCE = 1 << 14
 # Foresight is spent on parts of up to this many times the vertices of one that came close.
 FURTHER = 1.25
@@ -63,7 +62,7 @@ def learn_from_branching(search: Search) -> None:
     """Compare the work of the top frame, which is finished, with that foreseen for bitsets."""
     frame = search.frames[search.depth]
     if 0 < frame.foreseen <= CLOSE * search.patience:
-        paid = search.graph.work - frame.started < PAYING * frame.foreseen
+        paid = search.graph.work - frame.started < frame.foreseen
         search.patience = max(search.patience * (1 / LESSON if paid else LESSON), LEAST_PATIENCE)
 
 
