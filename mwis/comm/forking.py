@@ -64,12 +64,12 @@ class Copies:
         finally:
             os._exit(1)
 
-    def fatal_signal(self) -> int | None:
-        """What has ended a copy, which mpiexec cannot know."""
+    def status(self) -> int | None:
+        """The exit status or the fatal signal of a copy that has ended, which mpiexec cannot know."""
         for pid in self._running:
             with suppress(ChildProcessError):  # where SIGCHLD is ignored
                 fate = os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-                if fate and fate.si_code != os.CLD_EXITED:
+                if fate:
                     return fate.si_status
         return None
 

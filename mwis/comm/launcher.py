@@ -203,15 +203,22 @@ class Crew:
         return not_started(last_words(self.log) or cause)
 
     def cause_of_death(self) -> str:
-        with suppress(subprocess.TimeoutExpired):
-            status = self.process.wait(1)
-            number = (self.copies and self.copies.fatal_signal()) or abs(status) & 0x7F
-            if number == signal.SIGKILL:
-                return "it was killed, perhaps for lack of memory"
-            if number in (signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT, signal.SIGILL):
-                return f"it crashed ({signal.strsignal(number)})"
-            return f"exit status {status}"
-        return "it left the job"
+        deadline = time.monotonic() + 1
+        while (status := self.status()) is None:
+            if time.monotonic() > deadline:
+                return "it left the job"
+            time.sleep(0.01)
+        number = abs(status) & 0x7F
+        if number == signal.SIGKILL:
+            return "it was killed, perhaps for lack of memory"
+        if number in (signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT, signal.SIGILL):
+            return f"it crashed ({signal.strsignal(number)})"
+        return f"exit status {status}"
+
+    def status(self) -> int | None:
+        if self.copies and not self.copies.lacking:
+            return self.copies.status()
+        return self.process.poll()
 
     def tell(self, word: bytes) -> None:
         for connection in self.members:

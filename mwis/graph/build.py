@@ -152,8 +152,27 @@ def balanced_boundaries(comm: Communicator, offsets: Int64Array) -> Int64Array:
     return comm.allreduce(cuts)
 
 
+def shift_in_place(comm: Communicator, values: AnyArray, cuts: Int64Array) -> AnyArray:
+    """As `exchange`, for an array that nobody else uses. Most of it stays, in the same memory."""
+    start, end = cuts[comm.rank : comm.rank + 2].tolist()
+    counts = np.diff(cuts)
+    counts[comm.rank] = 0
+    arrived, counts = comm.exchange(np.concatenate([values[:start], values[end:]]), counts)
+    before, length = int(counts[: comm.rank].sum()), end - start + len(arrived)
+    values.resize(max(length, len(values)), refcheck=False)
+    if before != start:
+        values[before : before + end - start] = values[start:end]
+    values[:before], values[before + end - start : length] = arrived[:before], arrived[before:]
+    values.resize(length, refcheck=False)
+    return values
+
+
 def balance(
-    comm: Communicator, offsets: Int64Array, neighbours: AnyArray, weights: Int64Array
+    comm: Communicator,
+    offsets: Int64Array,
+    neighbours: AnyArray,
+    weights: Int64Array,
+    overwrite: bool = False,
 ) -> tuple[Int64Array, AnyArray, Int64Array]:
     """Shift consecutive blocks of lists so that each rank has as many arcs plus vertices."""
     if comm.size == 1:
@@ -163,6 +182,9 @@ def balance(
         return offsets, neighbours, weights
     cuts = (wanted - held[comm.rank]).clip(0, len(weights))
     degrees, _ = comm.exchange(np.diff(offsets), np.diff(cuts))
-    neighbours, _ = comm.exchange(neighbours, np.diff(offsets[cuts]))
+    if overwrite and neighbours.flags.owndata:
+        neighbours = shift_in_place(comm, neighbours, offsets[cuts])
+    else:
+        neighbours, _ = comm.exchange(neighbours, np.diff(offsets[cuts]))
     weights, _ = comm.exchange(weights, np.diff(cuts))
     return prefix_sums(degrees), neighbours, weights

@@ -68,7 +68,7 @@ class Lists:
         if weights is None:
             weights = np.ones(owned, np.int64)
         weights = reblock(self.comm, weights, block_boundaries(self.comm, owned))
-        block = balance(self.comm, self.offsets, self.neighbours, weights)
+        block = balance(self.comm, self.offsets, self.neighbours, weights, overwrite=True)
         del self.offsets, self.neighbours, weights
         return from_adjacency(self.comm, *block, overwrite=True)
 

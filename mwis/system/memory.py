@@ -1,11 +1,13 @@
 """How much memory this process has used, and may still use."""
 
+import mmap
 import sys
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 from mwis.errors import InputError
+from mwis.system.cgroups import memory_limits
 
 try:
     import resource
@@ -16,18 +18,26 @@ except ImportError:  # as on Windows
 ALWAYS_AVAILABLE = 1 << 24
 
 
-def available_bytes(ranks_here: int = 1) -> int:
-    """What this process may still allocate, if that many ranks share the machine."""
+def memory_figures() -> tuple[int, int, int, int]:
+    """The machine's available bytes, and this process's mapped, resident and private ones."""
+    with suppress(OSError, IndexError):  # importing psutil takes as long as reading 15 MB
+        free = Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0]
+        pages = [int(word) * mmap.PAGESIZE for word in Path("/proc/self/statm").read_text().split()]
+        return int(free) * 1024, pages[0], pages[1], pages[5]
     import psutil
 
-    from mwis.system.cgroups import memory_limits
-
     process = psutil.Process().memory_info()
-    room = psutil.virtual_memory().available // ranks_here
+    return psutil.virtual_memory().available, process.vms, process.rss, getattr(process, "data", 0)
+
+
+def available_bytes(ranks_here: int = 1) -> int:
+    """What this process may still allocate, if that many ranks share the machine."""
+    free, mapped, resident, data = memory_figures()
+    room = free // ranks_here
     for limit, held in memory_limits():
-        room = min(room, (limit - (held or ranks_here * process.rss)) // ranks_here)
+        room = min(room, (limit - (held or ranks_here * resident)) // ranks_here)
     if sys.platform == "linux" and resource is not None:
-        for kind, used in ((resource.RLIMIT_AS, process.vms), (resource.RLIMIT_DATA, process.data)):
+        for kind, used in ((resource.RLIMIT_AS, mapped), (resource.RLIMIT_DATA, data)):
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
                 room = min(room, limit - used)
     return max(int(room), 0)
