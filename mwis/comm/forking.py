@@ -65,7 +65,7 @@ class Copies:
             os._exit(1)
 
     def status(self) -> int | None:
-        """The exit status or the fatal signal of a copy that has ended, which mpiexec cannot know."""
+        """The exit status or fatal signal of a copy that has ended. mpiexec cannot know it."""
         for pid in self._running:
             with suppress(ChildProcessError):  # where SIGCHLD is ignored
                 fate = os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT)
