@@ -12,12 +12,14 @@ from mwis.reductions.rules.subproblems import is_hopeless, reduce_by_clique_cove
 from mwis.reductions.state import LARGEST_SUBGRAPH, DynamicGraph, Kind, Queue, State
 
 LOOKAHEAD = 8
+RUN = 4096  # vertices whose records and lists stay in the cache
 
 
 @entry
 def queue_everything(graph: DynamicGraph) -> None:
     for v in range(graph.size - 1, -1, -1):
         touch(graph, v)
+    graph.untested = graph.queue_size[Queue.WIDE]
 
 
 @entry
@@ -73,6 +75,21 @@ def pop_ahead(graph: DynamicGraph, queue: Queue) -> int:
 
 
 @kernel
+def raise_untested(graph: DynamicGraph) -> None:
+    """Put the next untested vertex on top, in runs. Retests that wait for a run's end merge."""
+    top = graph.queue_size[Queue.WIDE] - 1
+    if top < graph.untested:
+        graph.first_tests = RUN
+    if graph.first_tests:
+        graph.first_tests -= 1
+        graph.untested -= 1
+        queue = graph.queue
+        v = queue[Queue.WIDE, graph.untested]
+        queue[Queue.WIDE, graph.untested] = queue[Queue.WIDE, top]
+        queue[Queue.WIDE, top] = v
+
+
+@kernel
 def apply_next_rule(graph: DynamicGraph) -> bool:
     """Test the rules on one queued vertex; return whether there was one."""
     queue = Queue.LOW
@@ -80,6 +97,8 @@ def apply_next_rule(graph: DynamicGraph) -> bool:
         queue = Queue.TWO if graph.queue_size[Queue.TWO] else Queue.WIDE
         if graph.queue_size[queue] == 0:
             return False
+        if queue == Queue.WIDE and graph.untested:
+            raise_untested(graph)
     v = pop_ahead(graph, queue)
     vertex = graph.vertex[v]
     if vertex.state != State.OWNED:

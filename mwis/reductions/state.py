@@ -139,6 +139,8 @@ class DynamicGraph(Struct):
     degree_when_tested: Int32Array  # of hubs only
     queue: Annotated[Int32Array, 2]
     queue_size: Int64Array
+    untested: int = 0  # so many at the bottom of Queue.WIDE await their first test
+    first_tests: int = 0  # that are to come before the next retest
     trail: Trail
     trail_limit: int = 0  # beyond these two, one more rule might not fit
     outbox_limit: int = 0
