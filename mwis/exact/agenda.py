@@ -50,6 +50,8 @@ PROBE, PROBE_PER_ARC = 1 << 22, 1 << 11
 # Steps start at this fraction of the mean weight, and double until attempts grow by this factor.
 STEPS_PER_WEIGHT = 4
 COST_GROWTH = 4
+# They end once one has cost this fraction of the work foreseen for the whole way.
+DETOUR = 128
 # An attempt whose stacks hold more entries than this is given up.
 LARGEST_STACK = 1 << 26
 # The end of a search is in sight if it is foreseen to need this much work: about a minute's.
@@ -90,7 +92,7 @@ def choose_root_engine(turns: Turns) -> None:
     elif search.small > 0 and n <= (LARGEST_BITSET if dense else LARGEST_SPARSE):
         probe = trial_for(search.size)
         whole = root.high == search.high
-        start_on_bitsets(search, float(max(IN_SIGHT >> 4, probe) if whole else probe))
+        start_on_bitsets(search, float(max(16 * IN_SIGHT, probe) if whole else probe))
         if root.base + root.best < component.best + component.grain:
             component.foreseen = root.foreseen
         if root.foreseen <= (probe if dense else search.patience):
@@ -138,6 +140,7 @@ def target_of(components: Components, index: int) -> int:
     component = components[index]
     step = -(-component.step // component.grain) * component.grain
     far = 0 < step < (component.upper - component.best + 1) // 2
+    far &= component.cost < component.foreseen // DETOUR
     return int(component.upper - step if far else component.best)
 
 

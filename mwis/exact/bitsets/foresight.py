@@ -8,8 +8,9 @@ from mwis.exact.bitsets.state import BRANCHES, ONE_BIT, BitsetSearch, level_row
 from mwis.jit import kernel, lowest_bit, popcount
 
 FEWEST_PATHS, MOST_PATHS = 4, 1024
-# Paths are added until they have cost this share of the estimate, or of what is of interest.
-EFFORT = 1 / 64
+# Paths are added until they have cost this share of the estimate, or of what is of interest, or
+# this much work.
+EFFORT, MOST_EFFORT = 1 / 64, 1 << 23
 GOLDEN = 0.6180339887498949
 
 
@@ -50,7 +51,8 @@ def foresee(search: BitsetSearch, interest: float) -> float:
         branches += popcount(word)
     started, total, paths = search.work, 0.0, 0
     while paths < MOST_PATHS and total <= FEWEST_PATHS * interest * max(paths, FEWEST_PATHS):
-        if paths >= FEWEST_PATHS and search.work - started >= EFFORT * min(total / paths, interest):
+        effort = min(EFFORT * min(total / max(paths, 1), interest), MOST_EFFORT)
+        if paths >= FEWEST_PATHS and search.work - started >= effort:
             break
         total += follow_path(search, branches, MOST_PATHS * interest)
         paths += 1
