@@ -1,5 +1,6 @@
 """Loading on simulated ranks, and a plain writer of every format that shares nothing with mwis."""
 
+import json
 import struct
 from dataclasses import dataclass
 
@@ -148,9 +149,27 @@ def csv(sample):
     return ("source,target\n" + pairs(sample, 'v{:02},"v{:02}"\n')).encode()
 
 
+def matrix(sample):
+    rows = [
+        f"v{v + 1:02}," + ",".join(str(int(u in row)) for u in range(sample.n))
+        for v, row in enumerate(sample.adjacency())
+    ]
+    return "\n".join(["," + ",".join(row[:3] for row in rows), *rows]).encode()
+
+
+def adjlist(sample):
+    rows = enumerate(sample.adjacency(), 1)
+    return "".join(f"{v}: {' '.join(str(u + 1) for u in row)}\n" for v, row in rows).encode()
+
+
+def node_link(sample):
+    nodes = [{"id": v, "weight": weight} for v, weight in enumerate(sample.weights, 1)]
+    return json.dumps({"nodes": nodes, "links": [[u + 1, v + 1] for u, v in sample.edges]}).encode()
+
+
 def weight_file(sample):
     return ("id;weight\n" + numbered_weights(sample, "{};{}\n")).encode()
 
 
-WEIGHTED = (metis, parhip, dimacs, dimacs_binary, graphml, gml)
-UNWEIGHTED = (mtx, pajek, edgelist, csv)
+WEIGHTED = (metis, parhip, dimacs, dimacs_binary, graphml, gml, node_link)
+UNWEIGHTED = (mtx, pajek, edgelist, csv, matrix, adjlist)

@@ -1,10 +1,14 @@
 import gzip
+import io
 import json
 import os
 import struct
 import subprocess
 import sys
 
+import numpy as np
+import openpyxl
+import pyarrow.parquet
 import pytest
 import zstandard
 
@@ -44,8 +48,35 @@ def test_limits_hold_under_a_memory_cap(file):
         (bomb(b"2 1\n", b"2 "), too_large),
         (bomb(b"", b"\0"), "first offset is wrong"),
         (bomb(b"", b"\n"), "no data"),
+        (bomb(b"from,to\n", b"a,b\n"), too_large),
+        (bomb(b'from,to\na,"', b"b\n"), "check its quotes"),
+        (bomb(b"[", b"[1, 2], "), too_large),
+        (bomb(b"graph [\n", b"edge [ source 1 target 2 ]\n"), too_large),
+        (bomb(b"<graphml><graph>", b'<edge source="a" target="b"/>'), too_large),
+        (bomb(b"0: 1\n", b"1: 2 3 4 5 6 7 8 9\n"), too_large),
+        (bomb(b"goods 9\nbids 9\n", b"1 2 3 #\n"), too_large),
+        (bomb(b">>graph6<<~~~~~~~~", b"~"), too_large),
+        ('{"n": 2000000000, "edges": [[0, 1]]}', too_large),
+        ("2000000000\n0,1\n1,2\n", too_large),
+        (far_cell(), too_large),
+        (many_rows(), too_large),
     ]
     paths = [file(content, str(index)) for index, (content, _) in enumerate(cases)]
     outcomes = run_module("capped", 100 << 20, *paths)
     for (_, expected), outcome in zip(cases, outcomes, strict=True):
         assert expected in outcome
+
+
+def far_cell():
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.save(data)
+    return data.getvalue()
+
+
+def many_rows():
+    """A few kilobytes of Parquet."""
+    data, names = io.BytesIO(), pyarrow.DictionaryArray.from_arrays(np.zeros(2**20, "i1"), ["a"])
+    table = pyarrow.table({"from": names, "to": names})
+    pyarrow.parquet.write_table(pyarrow.concat_tables([table] * 8), data)
+    return data.getvalue()

@@ -240,14 +240,16 @@ def test_warnings(file, text, warning):
     assert warning in loaded(file(text)).warnings
 
 
-@pytest.mark.parametrize("row", ["{a},{b},x", '"{a}";"{b}"', " {a}   {b} ", "{a}\t{b}\r"])
+@pytest.mark.parametrize(
+    "row", ["{a},{b},x", '"{a}";"{b}"', " {a}   {b} ", "{a}\t{b}\r", "{a} {b} {{1: 2}}"]
+)
 def test_arrow_splits_rows_as_python_does(file, monkeypatch, row):
     rows = [row.format(a=f"n{i % 997}é", b=f"n{i * i % 991}é") for i in range(3000)]
     rows[1500:1500] = ["# a remark", ""]
     path = file(gzip.compress("\n".join(rows).encode()))
     plain = loaded(path, (1,))
-    monkeypatch.setattr(delimited, "SMALL_BYTES", 0)
+    monkeypatch.setattr(delimited, "SMALL_BYTES", 500)
     monkeypatch.setattr(delimited, "CHUNK_BYTES", 4000)
     assert loaded(path, (1,)) == plain
-    rows[2800] = row.format(a="", b="n1é").replace(" ", "", 2)
+    rows[2800] = row.format(a="", b="n1é").replace(" ", "", 2).replace("{1: 2}", "")
     assert "line 2801" in refusal(file("\n".join(rows)))

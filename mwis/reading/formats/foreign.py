@@ -6,83 +6,75 @@ from mwis.reading.text.compression import split_compression
 from mwis.reading.text.source import Source
 
 IN_PYTHON = "in Python, give mwis.solve what {} returns"
-AS_CSV = "save the table as CSV"
-# The first bytes, the format's name and the advice.
-SIGNATURES = (
-    (rb"(?s).{257}ustar", "a tar archive", "unpack it, and name the graph in it"),
-    (rb"7z\xbc\xaf|Rar!\x1a", "an archive", "unpack it, and name the graph in it"),
-    (rb"\x93NUMPY", "a NumPy array", IN_PYTHON.format("numpy.load")),
-    (rb"\x80[\x02-\x05]", "a Python pickle", IN_PYTHON.format("pickle.load")),
-    (rb"ARROW1\0|FEA1", "a Feather table", IN_PYTHON.format("pandas.read_feather")),
-    (rb"\x89HDF|MATLAB \d", "an HDF5 or MATLAB file", "save the matrix as Matrix Market"),
-    (rb"SQLite format 3\0", "an SQLite database", AS_CSV),
-    (rb"RD[XA][23]\n|X\n\0\0\0[\x02\x03]", "R data", "save the table with write.csv"),
-    (rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01\0", "a Stata table", AS_CSV),
-    (rb"%PDF-", "a PDF document", AS_CSV),
-    (rb"\x89PNG|\xff\xd8\xff|(?s:\s*<[?!s].*<svg\b)|<svg\b", "a picture", "save the graph's edges"),
-    (rb"(?i)\s*<(!DOCTYPE html|html)", "a web page, not a graph", "did a download fail?"),
-    (rb"(?i)\s*<table\b", "an HTML table", IN_PYTHON.format("pandas.read_html")),
-    (rb"\s*\\(begin|documentclass)\b", "LaTeX", AS_CSV),
-    (rb"version https://git-lfs", "a Git LFS pointer", "fetch the file with git lfs pull"),
-    (rb"(?s)\s*<.*?<gexf\b|\s*<gexf\b", "GEXF", IN_PYTHON.format("networkx.read_gexf")),
-    (rb"(?s)\s*<\?xml(?!.*<(\w+:)?graphml\b).*?<\w", "XML, but not GraphML", "save it as GraphML"),
+AS_CSV, UNPACK, AS_PAIRS = "save the table as CSV", "unpack it first", "list its edges as pairs"
+# By the first bytes, in lower case.
+STARTS = {
+    (b"7z\xbc\xaf", b"rar!\x1a"): f"an archive; {UNPACK}",
+    (b"\x93numpy",): f"a NumPy array; {IN_PYTHON.format('numpy.load')}",
+    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): (
+        f"a Python pickle; {IN_PYTHON.format('pickle.load')}"
+    ),
+    (b"arrow1\0", b"fea1\0"): f"a Feather table; {IN_PYTHON.format('pandas.read_feather')}",
+    (b"\x89hdf", b"matlab 5", b"matlab 7"): "HDF5 or MATLAB data; save it as Matrix Market",
+    (b"sqlite format 3\0",): f"an SQLite database; {AS_CSV}",
+    (b"rdx2\n", b"rdx3\n", b"x\n\0\0\0"): "R data; save the table with write.csv",
+    (b"<stata_dta>",): f"a Stata table; {AS_CSV}",
+    (b"%pdf-",): f"a PDF document; {AS_CSV}",
+    (b"\x89png", b"\xff\xd8\xff"): f"a picture; {AS_PAIRS}",
+    (b"<!doctype html", b"<html"): "a web page, not a graph; did a download fail?",
+    (b"<table",): f"an HTML table; {IN_PYTHON.format('pandas.read_html')}",
+    (b"\\begin", b"\\documentclass"): f"LaTeX; {AS_CSV}",
+    (b"version https://git-lfs",): "a Git LFS pointer; fetch the file with git lfs pull",
+    (b"nodedef>",): "GDF; export GraphML from Gephi",
+    (b"*node data",): "VNA; export GraphML from Gephi",
+    (b"(tlp ",): "Tulip; export GML from Tulip",
+    (b"---\n", b"---\r\n", b"%yaml"): "YAML; save it as JSON",
+    ("╙── ".encode(), "╟── ".encode(), b"+-- "): f"a drawing in text; {AS_PAIRS}",
+}
+# By a pattern, which is compiled only for a file that holds the clue before it.
+PATTERNS = (
+    (b"ustar", rb"(?s).{257}ustar", f"a tar archive; {UNPACK}"),
+    (b"<svg", rb"\s*<", f"a picture; {AS_PAIRS}"),
+    (b"<gexf", rb"\s*<", f"GEXF; {IN_PYTHON.format('networkx.read_gexf')}"),
+    (b"<?xml", rb"(?s)\s*<\?xml(?!.*graphml).*?<\w", "XML, but not GraphML; save it as GraphML"),
     (
-        rb'(?is)(\s|//[^\n]*\n|#[^\n]*\n|/\*.*?\*/)*+(strict\s+)?(di)?graph\s*("[^"]*"|[\w.]*)\s*\{',
-        "Graphviz DOT",
-        "convert it with gv2gml",
+        b"graph",
+        rb'(?s)(\s|(//|#)[^\n]*\n|/\*.*?\*/)*+(strict\s+)?(di)?graph\s*("[^"]*"|[\w.]*)\s*\{',
+        "Graphviz DOT; convert it with gv2gml",
     ),
     (
+        b"cnf",
         rb"(c.*\n|\s*\n)*+p\s+w?cnf\s",
-        "a CNF formula, not a graph",
-        "list each clause's literals, and each pair of opposite ones, for --format groups",
+        "a CNF formula, not a graph; list each clause's literals, and each pair of opposite ones, "
+        "for --format groups",
     ),
-    (
-        rb">>(sparse6|digraph6)<<|[:&][?-~]+\s*$",
-        "sparse6 or digraph6",
-        "convert it with nauty's copyg -g",
-    ),
-    (rb"(#.*\n|\s*\n)*+LEDA\.GRAPH", "LEDA", IN_PYTHON.format("networkx.read_leda")),
-    (rb"(?i)\s*dl[\s,]+n\s*=", "UCINET DL", IN_PYTHON.format("igraph.Graph.Read_DL")),
-    (rb"(?i)nodedef>", "GDF", "export GraphML from Gephi"),
-    (rb"\s*\(tlp ", "Tulip", "export GML from Tulip"),
-    (rb"(?i)\*node data", "VNA", "export GraphML from Gephi"),
-    (
-        rb"(\xe2\x95[\x99\x9f]|\+)(\xe2\x94\x80|-){2} ",
-        "a drawing in text",
-        "save the graph's edges",
-    ),
-    (rb"(---\s*\n|%YAML)", "YAML", "save it as JSON"),
-    (rb"NAME\s*:.*\n(.*\n)*?\s*DIMENSION\s*:", "TSPLIB", "list its edges as pairs"),
-    (
-        rb"(?i)(\\.*\n|\s*\n)*+(max|min)imi[sz]e\s*\n|(\*.*\n)*+NAME\b.*\n(.*\n){0,2}ROWS",
-        "an LP or MPS model",
-        "list each constraint's variables for --format groups",
-    ),
+    (b"6<<", rb">>(sparse6|digraph6)<<", "sparse6 or digraph6; convert it with nauty's copyg -g"),
+    (b":", rb"[:&][?-~]+\s*$", "sparse6; convert it with nauty's copyg -g"),
+    (b"leda.graph", rb"(#.*\n|\s*\n)*+leda", f"LEDA; {IN_PYTHON.format('networkx.read_leda')}"),
+    (b"dl", rb"\s*dl[\s,]+n\s*=", f"UCINET DL; {IN_PYTHON.format('igraph.Graph.Read_DL')}"),
+    (b"dimension", rb"name\s*:.*\n(.*\n)*?\s*dimension\s*:", f"TSPLIB; {AS_PAIRS}"),
+    (b"subject to", rb"(\\.*\n|\s*\n)*+m(ax|in)", f"an LP model; {AS_PAIRS}"),
+    (b"\nrows", rb"(\*.*\n)*+name\b.*\n(.*\n){0,2}rows\s", f"an MPS model; {AS_PAIRS}"),
 )
-LGL = re.compile(rb"(# \S+\r?\n([^#\s]+( [-+.\deE]+)?\r?\n)*)+")
+LGL = rb"(# \S+\r?\n([^#\s]+( [-+.\deE]+)?\r?\n)*)+"
 
 
 def refuse_foreign(source: Source) -> None:
-    head = source.head
-    # Most graphs start so, and are spared the compiling of all these patterns.
-    if re.match(rb"(%[^PY].*\n)*\d+[ \t,]", head) and head[257:262] != b"ustar":
-        return
-    for signature, name, advice in SIGNATURES:
-        if re.match(signature, head):
-            raise source.error(f"this is {name}; {advice}")
-    if is_lgl(source):
+    head = source.head.lower()
+    found = [cause for starts, cause in STARTS.items() if head.lstrip().startswith(starts)]
+    found += [cause for clue, start, cause in PATTERNS if clue in head and re.match(start, head)]
+    if found:
+        raise source.error(f"this is {found[0]}")
+    if head.startswith(b"# ") and is_lgl(source):
         raise source.error(f"this is LGL; {IN_PYTHON.format('igraph.Graph.Read_Lgl')}")
 
 
 def is_lgl(source: Source) -> bool:
     """Each vertex stands in what looks like a comment, above its neighbours."""
     lines = source.head[: source.head.rfind(b"\n") + 1]
-    if not LGL.fullmatch(lines):
+    if not re.fullmatch(LGL, lines):
         return False
-    vertices, neighbours = (
-        set(re.findall(x, lines)) for x in (rb"(?m)^# (\S+)", rb"(?m)^([^#\s]+)")
-    )
+    vertices = set(re.findall(rb"(?m)^# (\S+)", lines))
+    listed = bool(vertices.intersection(re.findall(rb"(?m)^[^#\s]+", lines)))
     named_so = split_compression(source.name)[0].suffix.lower() == ".lgl"
-    return named_so or (
-        len(vertices) > 1 and (bool(vertices & neighbours) or all(map(bytes.isdigit, vertices)))
-    )
+    return named_so or (len(vertices) > 1 and (listed or all(map(bytes.isdigit, vertices))))

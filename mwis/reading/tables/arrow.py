@@ -1,5 +1,6 @@
 """What Arrow reads: stretches of text whose rows are all alike, and Parquet."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -55,6 +56,8 @@ def split_regular(
 ) -> Batch | None:
     """None unless each line is a row of this width, which `csv` would split in the same way."""
     if separator == BLANKS:
+        if b" {" in chunk and max(columns) < width - 1:
+            chunk = re.sub(rb" \{.*\}\r?\n", b" -\n", chunk)  # networkx's attributes
         if any(byte in chunk for byte in IRREGULAR_AMONG_BLANKS):
             return None
         if b"\t" not in chunk and (batch := split_by(chunk, separator, first, columns, width)):

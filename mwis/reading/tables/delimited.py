@@ -15,6 +15,7 @@ SPREADSHEET_HINT = re.compile(rb'"?sep=([\t;,|])"?\s*')
 OPEN_QUOTE = re.compile(r'(^|[,;|\t])"([^"]|"")*+$')
 # Below this, Python has split a table before Arrow is imported.
 SMALL_BYTES = 1 << 18
+SMALLEST_HALF = 1 << 14
 USUAL_ROW_BYTES = 20
 CHUNK_BYTES = 1 << 22
 # Arrow's libraries and threads reserve address space, and end the process if they cannot.
@@ -60,17 +61,23 @@ class TextTable(Table):
         return self.split(first, columns, width, arrow=False)
 
     def split(self, first: int, columns: Sequence[int], width: int, arrow: bool) -> Iterator[Batch]:
-        chunks = self.source.chunks(self.start_of(first), block_bytes=CHUNK_BYTES)
+        halves: list[bytes] = []
+        smallest = SMALL_BYTES
+        whole = self.source.chunks(self.start_of(first), block_bytes=CHUNK_BYTES)
+        chunks = iter(lambda: halves.pop() if halves else next(whole, b""), b"")
         for chunk in chunks:
-            batch = None
-            if arrow and len(chunk) >= SMALL_BYTES:
+            if arrow and len(chunk) >= smallest:
                 from mwis.reading.tables.arrow import split_regular
 
-                batch = split_regular(chunk, self.separator, first, columns, width)
-            if batch is not None:
-                first += len(batch.numbers)
-                yield batch
-                continue
+                smallest = min(smallest, SMALLEST_HALF)
+                if batch := split_regular(chunk, self.separator, first, columns, width):
+                    first += len(batch.numbers)
+                    yield batch
+                    continue
+                # One odd line must not leave all the others to Python.
+                if 0 < (middle := chunk.find(b"\n", len(chunk) // 2) + 1) < len(chunk):
+                    halves += chunk[middle:], chunk[:middle]
+                    continue
             lines = deque(self.lines_of(chunk))
             splitter = Splitter(self.source, self.drained(lines, chunks), self.separator, first)
             found = iter(splitter)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from mwis.reading.tables.headers import MISSING, is_measure, named_pairs, sound_like_titles
@@ -24,9 +24,12 @@ class Layout:
     @property
     def width(self) -> int:
         """The number of cells that most rows have."""
-        lengths = Counter(len(row.cells) for row in self.body)
-        usual = max(lengths, key=lambda length: (lengths[length], length), default=0)
-        return max(usual, len(self.names))
+        return max(usual(len(row.cells) for row in self.body), len(self.names))
+
+
+def usual(lengths: Iterable[int]) -> int:
+    counts = Counter(lengths)
+    return max(counts, key=lambda length: (counts[length], length), default=0)
 
 
 def without_rules(rows: list[Row]) -> list[Row]:
@@ -197,9 +200,9 @@ def with_counts(layout: Layout, whole: bool) -> Layout:
     rows, start = layout.body, 1
     if len(rows) < 2 or rows[0].width > 3 or not has_ids(rows[0], rows[0].width):
         return layout
-    counts = replace(rows[0], cells=rows[0].cells[: rows[0].width])
+    counts = rows[0]._replace(cells=rows[0].cells[: rows[0].width])
     if counts.width == rows[1].width == 1 and has_ids(rows[1], 1) and len(rows) > 2:
-        counts, start = replace(counts, cells=[*counts.cells, rows[1].cells[0]]), 2
+        counts, start = counts._replace(cells=[*counts.cells, rows[1].cells[0]]), 2
     if counts.width == 3 and counts.cells[0] != counts.cells[1]:
         return layout
     n, body = id_in(counts.cells[0]) or 0, rows[start:]

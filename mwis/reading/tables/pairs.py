@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -145,19 +146,22 @@ class Pairs:
         return [self.names[end[index]] for end in self.ends]
 
     def without(self, rows: list[int]) -> tuple[Sequence[str], list[AnyArray]]:
-        """The names, and the ends of the rows that count."""
-        names, ends = self.names, self.ends
-        if rows:
-            ends = [np.delete(end, rows) for end in ends]
-            used = np.zeros(len(names), np.bool_)
-            used[ends[0]] = used[ends[1]] = True
-            places = np.cumsum(used, dtype=np.int32) - 1
-            names = [name for name, stays in zip(names, used.tolist(), strict=True) if stays]
-            ends = [places[end] for end in ends]
-        if self.kept:
-            kept = np.delete(np.concatenate(self.kept), rows)
-            ends = [end[kept] for end in ends]
-        return names, ends
+        """The names and the ends of the other rows."""
+        if not rows:
+            return self.names, self.ends
+        return only_used(self.names, [np.delete(end, rows) for end in self.ends])
+
+    def where_kept(self, ends: list[AnyArray], dropped: list[int]) -> list[AnyArray]:
+        kept = np.delete(np.concatenate(self.kept), dropped) if self.kept else slice(None)
+        return [end[kept] for end in ends]
+
+
+def only_used(names: Sequence[str], ends: list[AnyArray]) -> tuple[list[str], list[AnyArray]]:
+    used = np.zeros(len(names), np.bool_)
+    for end in ends:
+        used[end] = True
+    places = np.cumsum(used, dtype=np.int32) - 1
+    return list(compress(names, used.tolist())), [places[end] for end in ends]
 
 
 def read_pairs(table: Table, plan: Plan, options: InputOptions, weighed: Collection[str]) -> Named:
@@ -182,6 +186,7 @@ def read_pairs(table: Table, plan: Plan, options: InputOptions, weighed: Collect
         rows = counted(pairs.missing, "row")
         table.warn(f"no edge for {rows} without a value of {plan.condition.column}")
     names, ends = pairs.without(dropped)
+    ends = pairs.where_kept(ends, dropped)
     read_as = plan.read_as(pairs.rows - len(dropped), len(ends[0]))
     return Named(names, ends, read_as, table.warnings, count=count)
 

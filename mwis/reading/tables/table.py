@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ SAMPLE_ROWS = 400
 SAMPLE_CELLS = 40_000
 BATCH_ROWS = 1 << 15
 ROWS_SHOWN = 3
+FLOATS = (float, np.floating)
 
 # A list of strings, or an Arrow array of them, whose cells are not yet trimmed.
 Cells = Any
@@ -25,8 +26,7 @@ class Unclear(InputError):
     """Several readings fit a table, or none."""
 
 
-@dataclass(frozen=True)
-class Row:
+class Row(NamedTuple):
     number: int  # of its first line
     cells: list[str]
     comment: bool = False  # by its looks
@@ -139,7 +139,7 @@ class HeldTable(Table):
 
 def cell_of(value: Any) -> str:
     """A value as a CSV file would have it. Spreadsheets hold every number as a float."""
-    if isinstance(value, float | np.floating):
+    if isinstance(value, FLOATS):
         whole = abs(float(value)) <= 2**53 and value == int(value)
         return str(int(value)) if whole else "" if value != value else str(value)
     return "" if value is None else str(value)

@@ -12,7 +12,14 @@ from mwis.reading.tables.columns import Judge
 from mwis.reading.tables.headers import column_title, is_index
 from mwis.reading.tables.layout import find_layout, shape_of
 from mwis.reading.tables.opening import open_table
-from mwis.reading.tables.pairs import Pairs, ends_in_totals, require_names, take_up_comments
+from mwis.reading.tables.pairs import (
+    Pairs,
+    ends_in_totals,
+    only_used,
+    repeated_headers,
+    require_names,
+    take_up_comments,
+)
 from mwis.reading.tables.plan import plan_pairs
 from mwis.reading.tables.table import Table
 from mwis.reading.text.rows import is_number
@@ -29,22 +36,15 @@ def read_uses(request: Request) -> Named:
     pairs = Pairs(table, plan)
     dropped = [pairs.rows - 1] if ends_in_totals(pairs) else []
     require_names(pairs, dropped)
+    dropped += repeated_headers(pairs)
     take_up_comments(pairs, weighed)
+    heads, tails = (np.delete(end, dropped) for end in pairs.ends)
     # An item exists even if --where leaves it no resource.
-    items = np.unique(np.delete(pairs.ends[0], dropped))
-    names, (users, used) = pairs.without(dropped)
-    all_names, names = list(pairs.names), list(names)
-    item_names = [all_names[item] for item in items.tolist()]
-    places = dict(zip(item_names, range(len(items)), strict=True))
-    vertices = np.array([places.get(name, 0) for name in names], np.int32)[users]
-    resources, ids = np.unique(used, return_inverse=True)
-    resource_names = [names[resource] for resource in resources.tolist()]
-    table.warnings += map(table.note, suspicions(resource_names))
-    read_as = plan.read_as(pairs.rows - len(dropped), len(users), "table of items and resources,")
-    uses = Uses(vertices, ids.astype(np.int32), resource_names)
-    return Named(
-        item_names, read_as=read_as.replace(", of", ":", 1), warnings=table.warnings, uses=uses
-    )
+    (items, [users]), (resources, [used]) = (only_used(pairs.names, [x]) for x in (heads, tails))
+    users, used = pairs.where_kept([users, used], dropped)
+    table.warnings += map(table.note, suspicions(resources))
+    read_as = plan.read_as(len(heads), len(users), "usage table")
+    return Named(items, read_as=read_as, warnings=table.warnings, uses=Uses(users, used, resources))
 
 
 def completed(table: Table, options: InputOptions, weighed: list[str]) -> InputOptions:

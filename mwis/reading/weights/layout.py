@@ -1,7 +1,6 @@
 """Where the rows of a weight table start, and which columns hold the labels and the weights."""
 
 from dataclasses import dataclass
-from statistics import mode
 
 from mwis.reading.options import InputOptions
 from mwis.reading.tables.headers import (
@@ -15,7 +14,7 @@ from mwis.reading.tables.headers import (
     is_weight,
     words_in,
 )
-from mwis.reading.tables.layout import lacks_corner, names_in, without_rules
+from mwis.reading.tables.layout import lacks_corner, names_in, usual, without_rules
 from mwis.reading.tables.table import Row, Table
 from mwis.reading.text.rows import BLANKS, MOST_TITLE_ROWS, id_in, is_number
 from mwis.reading.weights.amounts import is_amount
@@ -54,7 +53,7 @@ def find_weights(table: Table, options: InputOptions) -> WeightLayout:
         return WeightLayout(rows, [], [], None, len(rows[0].cells))
     start = 1 if table.headed else find_start(table, rows, options)
     body, names = rows[start:], names_in(rows[start - 1]) if start else []
-    width = mode(row.width for row in reversed(body)) if body else len(names)
+    width = usual(row.width for row in body) if body else len(names)
     if start and sum(map(bool, names)) == 1 and names[0] and width > 1 and not is_weight(names[0]):
         start, names = start + 1, []
     elif not start and table.comments and len(names_in(table.comments[-1])) == width > 2:
@@ -80,7 +79,7 @@ def find_weights(table: Table, options: InputOptions) -> WeightLayout:
 def find_start(table: Table, rows: list[Row], options: InputOptions) -> int:
     """The first row of data, below any titles and a header."""
     top, asked = rows[:MOST_TITLE_ROWS], (options.weight_attribute or "").casefold()
-    width = mode(row.filled for row in reversed(rows))
+    width = usual(row.filled for row in rows)
     for index, row in enumerate(top):
         cells, below = row.cells, rows[index + 1 :]
         # pandas numbers the columns that have no names.
