@@ -30,6 +30,8 @@ from mwis.reading.text.packed import joined
 from mwis.reading.text.rows import as_id, is_number
 from mwis.reading.text.source import agreeing
 
+AVERAGES = ("average", "mean", "median", "mittelwert", "durchschnitt", "moyenne", "promedio")
+
 
 def no_ends() -> list[AnyArray]:
     return [np.empty(0, np.int32), np.empty(0, np.int32)]
@@ -135,7 +137,7 @@ def further_names(request: Request, found: Named, isolated: list[Any]) -> list[A
     further = list({key: x for x in isolated if (key := spelling(x)) not in known}.values())
     lone = [name for name in further if isinstance(name, str) and not is_number(name)]
     if lone and request.options.vertices is None and found.names:
-        for total in filter(is_total, lone):
+        for total in (name for name in lone if is_total(name) or name.lower() in AVERAGES):
             cause = (
                 f"'{total}' is no vertex of the graph, nor the sum of the others; remove its row"
             )

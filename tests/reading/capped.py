@@ -4,6 +4,7 @@ import gc
 import json
 import resource
 import sys
+import time
 
 import psutil
 import pyarrow.parquet  # noqa: F401
@@ -22,7 +23,7 @@ resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 outcomes = []
 for path in sys.argv[2:]:
     gc.collect()
-    print(path, file=sys.stderr)
+    print(path, time.process_time(), file=sys.stderr)
     try:
         outcomes.append(f"{load(path).graph.n} vertices")
     except InputError as error:

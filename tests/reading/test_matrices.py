@@ -22,6 +22,7 @@ NAMES = ["ivy", "rue", "tea", "yam"]
         ",ivy,rue,tea,yam\nivy,no,yes,no,no\nrue,yes,no,yes,no\ntea,no,yes,no,no\nyam,no,no,no,no",
         ",ivy,rue,tea,yam,Total\nivy,0,1,0,0,1\nrue,1,0,1,0,2\ntea,0,1,0,0,1\nyam,0,0,0,0,0\n"
         "Total,1,2,1,0,4\n",
+        ",ivy,rue,tea,yam\nivy,0,1,0,0\nrue,1,0,1,0\ntea,0,1,0,0\nyam,0,0,0,0\nSum,1,2,1,0\n",
         "ivy: rue\nrue: ivy, tea\ntea: rue\nyam:\n",
         "ivy : rue\nrue : tea\nyam :\n",
         '{"ivy": ["rue"], "rue": ["ivy", "tea"], "yam": []}',
@@ -71,7 +72,8 @@ def test_measures_need_a_threshold(file):
         ("0 1 0 0 1\n1 0 1 0 0\n0 1 0 0 0\n0 0 0 0 0\n", {}, "--format matrix"),
         ("0 1 0\n0 0 1\n", {"format": "matrix"}, "not a square"),
         (",a,b,c\na,0,1,0\nb,1,0,NA\nc,0,1,0\n", {}, "lack a value"),
-        (",a,b,c\na,0,1,0\nb,1,0,1\nC,0,1,0\n", {}, "--"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nC,0,1,0\n", {}, "line 4: no column is called 'C'; the nearest"),
+        (",a,b,c\na,0,1,0\nb,1,0,?!\nc,0,1,0\n", {}, "line 3: '?!' in the matrix"),
         ("Cg\nCg\n", {}, "each graph its own file"),
         ("Dg\n", {"format": "graph6"}, "truncated"),
     ],

@@ -53,6 +53,7 @@ def test_files_with_their_own_weights(file, content, name, format):
         ("a b\nb c d\n", {"format": "groups"}),
         ("a;b;\nb;c;d\nc;c;\n", {"format": "groups"}),
         ("job,needs\na,van\nb,van\nb,ana\nc,ana\nd,ana\n", {"format": "usage"}),
+        ("job,needs,\na,van,\nb,van,\nb,ana,\nc,ana,\nd,ana,\n", {"format": "usage"}),
         ("a b\nb b\nb a\nc a\nd a\n", {"format": "usage"}),
         (",job,needs\n0,a,1\n1,b,1\n2,b,2\n3,c,2\n4,d,2\n", {"format": "usage"}),
         (

@@ -113,6 +113,10 @@ def read_rows(request: Request, warnings: list[str]) -> WordRows:
         warnings.append(
             source.note(f"took '{excerpt(marked)}' for a name; a comment starts with '# '")
         )
+    if format != "sets" and len(rows.lengths) > 1 and rows.lengths[0] == 1:
+        first = rows.words[rows.ids[0]]
+        if (" " in first or first[0] == "`") and np.count_nonzero(rows.ids == rows.ids[0]) == 1:
+            warnings.append(source.note(f"took '{excerpt(first)}' for a vertex; is it a title?"))
     notes: list[str] = []
     words, places = in_order(rows.words, notes)
     warnings += map(source.note, notes)

@@ -20,6 +20,7 @@ USUAL_ROW_BYTES = 20
 CHUNK_BYTES = 1 << 22
 # Arrow's libraries and threads reserve address space, and end the process if they cannot.
 ARROW_BYTES = 1 << 31
+JUDGED_LETTERS = 1 << 12  # of a line
 SEPARATOR_BYTES = 1 << 17
 
 
@@ -102,12 +103,14 @@ def find_separator(source: Source) -> tuple[str, int]:
     for line in leading_lines(source):
         if line.number == 1 and (hint := SPREADSHEET_HINT.fullmatch(line.text[:16])):
             return hint[1].decode(), 2
-        if texts and texts[-1].count('"') % 2 and OPEN_QUOTE.search(texts[-1]):
-            texts[-1] += source.text_of(line.text[:4096])
-            size += len(line.text) + 1
+        last = texts[-1] if texts else ""
+        if len(last) < JUDGED_LETTERS and last.count('"') % 2 and OPEN_QUOTE.search(last):
+            texts[-1] += source.text_of(line.text[:JUDGED_LETTERS])
         elif line.text.strip():
-            (comments if line.is_comment else texts).append(source.text_of(line.text[:4096]))
+            (comments if line.is_comment else texts).append(
+                source.text_of(line.text[:JUDGED_LETTERS])
+            )
             size += 0 if line.is_comment else len(line.text)
-        if len(texts) == SAMPLE_LINES or size > SEPARATOR_BYTES * (1 if len(texts) > 16 else 16):
+        if len(texts) == SAMPLE_LINES or (size > SEPARATOR_BYTES and len(texts) > 16):
             break
     return separator_of(texts or comments[-SAMPLE_LINES:]), 1

@@ -55,7 +55,8 @@ PEERS = words("neighbor neighbour neighbors neighbours friend follower partner o
 THINGS = PEERS | words(
     "user item person employee student "
     "course exam task job event talk session meeting product gene protein drug sample individual "
-    "feature variable author paper city country region team player booking bid route"
+    "feature variable author paper city country region team player booking bid route "
+    "resource slot room good"
 )
 RELATIONS = words(
     "other with conflict conflicts conflicting clash clashes overlaps excludes incompatible "

@@ -1,6 +1,6 @@
 """Adjacency matrices as tables, with or without names above and beside them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import product
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from mwis.arrays import AnyArray, BoolArray, FloatArray
 from mwis.errors import InputError
-from mwis.problem.labels import excerpt, nearest_hint
+from mwis.problem.labels import excerpt, nearest_hint, spelling
 from mwis.reading.naming import Named
 from mwis.reading.options import InputOptions
 from mwis.reading.tables.conditions import TRUTH, Condition, number_in, parse_condition
@@ -54,6 +54,16 @@ class Values(dict[str, float]):
         return np.fromiter(map(self.__getitem__, cells), np.float64, len(cells))
 
 
+def name_in(cell: str) -> str:
+    return spelling(as_id(cell))
+
+
+def mostly_among(names: list[str], others: Collection[str]) -> bool:
+    """A slip in a name or two should be reported, and not lead to another reading."""
+    found = sum(name in others for name in names)
+    return found == len(names) or (2 * found > len(names) > 2 and not all(map(is_number, names)))
+
+
 def looks_adjacent(block: FloatArray) -> bool:
     """Whether a square of numbers is too regular to be rows of two ids and their data."""
     block = np.nan_to_num(block)
@@ -86,11 +96,20 @@ def find_matrix(table: Table, options: InputOptions) -> Matrix | None:
     ):
         rows = rows[1:]  # it gives the size
     margin = min(row.margin for row in rows)
+    if is_total(rows[-1].cell(margin)) and not is_total(rows[0].cells[-1]):
+        rows = rows[:-1]
     header = table.headed or options.header
     fitting: list[tuple[Matrix, FloatArray]] = []
     for top, side in product((True, False) if header is None else (header,), (True, False)):
         matrix = square_of(table, rows, margin + side, top, side, titles)
-        if matrix and (block := leading_block(rows[top:], matrix)) is not None:
+        if matrix is None:
+            continue
+        beside = [name_in(row.cell(margin)) for row in rows[top:]]
+        if side and matrix.n > 2 and mostly_among(beside, matrix.top or ()):
+            others = (row.cell(matrix.start + 1) for row in rows[top:])
+            if not is_number(beside[0]) and not mostly_among(list(others), matrix.top or ()):
+                return matrix
+        if (block := leading_block(rows[top:], matrix)) is not None:
             if is_convincing(rows, matrix, block):
                 return matrix
             fitting.append((matrix, block))
@@ -119,7 +138,7 @@ def square_of(
         header = rows[0].cells[: rows[0].width]
         # R leaves out the corner.
         lacks_corner = side and len(header) == start + n - 1 and bool(header[start - 1])
-        names = [as_id(name) for name in header[start - lacks_corner :]]
+        names = [name_in(name) for name in header[start - lacks_corner :]]
         if len(names) < n or not all(names) or len(set(names)) < len(names):
             return None
         n = len(names)
@@ -128,7 +147,7 @@ def square_of(
     if n < 1 or len(body) > n or (table.whole and len(body) < n):
         return None
     if side:
-        beside = [as_id(row.cell(start - 1)) for row in body]
+        beside = [name_in(row.cell(start - 1)) for row in body]
         if len(set(beside) - {""}) < len(body) or (names and not names_match(names, beside)):
             return None
     return Matrix(body[0].number, n, start, names, side, titles)
@@ -136,7 +155,9 @@ def square_of(
 
 def names_match(top: list[str], side: list[str]) -> bool:
     """The same names in any order, or numbers of rows beside names, or R's V1 above any."""
-    if set(top).issuperset(side):
+    if mostly_among(side, set(top)) or mostly_among(
+        list(map(str.lower, side)), set(map(str.lower, top))
+    ):
         return True
     first = id_in(side[0])
     counting = first in (0, 1) and side == [str(first + i) for i in range(len(side))]
@@ -155,7 +176,7 @@ def leading_block(body: list[Row], matrix: Matrix) -> FloatArray | None:
     body = body[:JUDGED]
     columns = list(range(len(body)))
     if matrix.top and matrix.side:
-        beside = [as_id(row.cell(matrix.start - 1)) for row in body]
+        beside = [name_in(row.cell(matrix.start - 1)) for row in body]
         if set(matrix.top).issuperset(beside):
             columns = list(map(matrix.top.index, beside))
     values = Values()
@@ -168,7 +189,7 @@ def leading_block(body: list[Row], matrix: Matrix) -> FloatArray | None:
 def is_convincing(rows: list[Row], matrix: Matrix, block: FloatArray) -> bool:
     """Whether the rows cannot well be pairs, perhaps below a header or beside their numbers."""
     top, n, body = matrix.top or [], matrix.n, rows[bool(matrix.top) :]
-    beside = [as_id(row.cell(matrix.start - 1)) for row in body] if matrix.side else []
+    beside = [name_in(row.cell(matrix.start - 1)) for row in body] if matrix.side else []
     words = not all(map(is_number, top + beside))
     flags = any(not is_number(cell) for cell in body[0].cells[matrix.start :] if cell)
     if flags and all(name.lower() in TRUTH for name in top + beside) and (top or beside):
@@ -300,12 +321,15 @@ def rows_of(table: Table, matrix: Matrix) -> Iterator[tuple[Row, str, int]]:
     n, beside = matrix.n, matrix.start - 1
     places = {name: place for place, name in enumerate(matrix.top or ())}
     sample = (row for row in table.sample if row.number >= matrix.first)
-    by_name = matrix.side and all(as_id(row.cell(beside)) in places for row in sample)
+    by_name = matrix.side and mostly_among([name_in(row.cell(beside)) for row in sample], places)
     seen: set[str] = set()
     for row in table.rows(matrix.first):
         if row.comment and row.cells[0] not in places:
             continue
-        name = as_id(row.cell(beside)) if matrix.side else str(len(seen))
+        name = name_in(row.cell(beside)) if matrix.side else str(len(seen))
+        if len(seen) == n and is_total(name):
+            table.warn(f"skipped the row '{name}' as totals", row.number)
+            continue
         if by_name and name not in places:
             cause = f"no column is called '{excerpt(name)}'{nearest_hint(name, places)}"
             raise table.error(cause, row.number)

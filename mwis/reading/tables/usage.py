@@ -9,7 +9,7 @@ from mwis.reading.naming import Named, contents_of_names
 from mwis.reading.options import InputOptions
 from mwis.reading.spellings import suspicions
 from mwis.reading.tables.columns import Judge
-from mwis.reading.tables.headers import column_title, is_index
+from mwis.reading.tables.headers import column_title, is_index, sound_like_titles
 from mwis.reading.tables.layout import find_layout, shape_of
 from mwis.reading.tables.opening import open_table
 from mwis.reading.tables.pairs import (
@@ -53,7 +53,7 @@ def completed(table: Table, options: InputOptions, weighed: list[str]) -> InputO
     header = options.header
     if header is None:
         header = bool(layout.names) and layout.body[:1] != table.sample[:1]
-        if not layout.names and not layout.counts and len(layout.body) > 1:
+        if not layout.names and not layout.counts and layout.body:
             header = starts_with_header(table, [row.cells for row in layout.body], weighed)
         options = replace(options, header=header if header or not layout.names else None)
         layout = find_layout(table, options.header, options.columns or ())
@@ -74,9 +74,11 @@ def completed(table: Table, options: InputOptions, weighed: list[str]) -> InputO
 
 def starts_with_header(table: Table, rows: list[list[str]], weighed: list[str]) -> bool:
     """A first row that shares nothing with the others, and has no weight, is none of them."""
-    first, below = rows[0], {cell for row in rows[1:] for cell in row}
+    first, below = rows[0], {cell for row in rows[1:] for cell in row if cell}
     if any(map(is_number, first)) or first[0] in weighed or below.intersection(first):
         return False
+    if not below:
+        return sound_like_titles(first)
     if shape_of(first[0]) in set(map(shape_of, below)):
         return False
     if not weighed and not all("0" in shape_of(row[0]) for row in rows[1:]):

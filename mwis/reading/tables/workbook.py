@@ -24,7 +24,7 @@ SHEET_NAMES = {
 
 
 def read_sheet(source: Source, of_weights: bool) -> Table:
-    """The only sheet with cells, else the one whose name fits, else the first."""
+    """The sheet whose name fits, else the first with several columns, else with any cell."""
     data = io.BytesIO(source.read(BYTES_PER_UNPACKED_BYTE))
     try:
         if zipfile.is_zipfile(data):
@@ -33,7 +33,10 @@ def read_sheet(source: Source, of_weights: bool) -> Table:
         book = python_calamine.CalamineWorkbook.from_filelike(data)
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
         filled = [name for name, sheet in sheets.items() if sheet.height]
-        names = sorted(filled, key=lambda name: not SHEET_NAMES[of_weights].search(name))
+        names = sorted(
+            filled,
+            key=lambda name: (not SHEET_NAMES[of_weights].search(name), sheets[name].width < 2),
+        )
         rows = sheets[names[0]].to_python(skip_empty_area=False) if names else []
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise

@@ -141,6 +141,8 @@ def parser_for(dialect: Dialect, lines: int) -> Parser:
 
 
 def describe(fault: Fault, token: str, dialect: Dialect) -> str:
+    if token == chr(dialect.separator):
+        return "an empty cell is no vertex; name an isolated one in the --weights file"
     if not token:
         lacking = "the weight" if fault == Fault.BAD_WEIGHT else "a vertex"
         return f"the line ends before {lacking}; is the file truncated?"

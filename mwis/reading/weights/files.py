@@ -21,6 +21,7 @@ from mwis.reading.text.rows import BLANKS, as_id, separator_byte
 from mwis.reading.text.source import agreeing, on_root, opened
 from mwis.reading.weights.amounts import Doubtful, plain_numbers
 from mwis.reading.weights.layout import WeightLayout, find_weights, is_weight_cell
+from mwis.reading.weights.placing import COMPLAINTS
 from mwis.system.memory import require_bytes
 
 BYTES_PER_CELL = 150
@@ -41,7 +42,9 @@ def read_weight_file(comm: Communicator, options: InputOptions, warnings: list[s
             return plain_list(*examined[0]), examined[0][1].read_as
 
         plain, read_as = on_root(comm, source.name, examine)
-        if plain and (records := read_records(comm, source, *plain)):
+        records = read_records(comm, source, *plain) if plain else None
+        # The reader of tables can name the line of a weight that is not finite.
+        if plain and records and not comm.any(Flaw.NOT_FINITE in records.weights["flaw"]):
             keys = records.keys if plain[1].kind == Kind.KEYED_WEIGHT else None
             weighting = Weighting(source.name, records.weights, keys)
         else:
@@ -178,16 +181,19 @@ def numbers_of(table: Table, texts: list[str], labels: list[str], lines: list[in
     if may_group_thousands(table, texts) and not any("," in text for text in texts):
         index = next(index for index, text in enumerate(texts) if "." in text)
         table.warn(f"took the point in '{texts[index]}' for a decimal one", lines[index])
-    for bad in np.flatnonzero(values["flaw"] == Flaw.NOT_A_NUMBER)[:1]:
-        whose = f" of vertex {excerpt(labels[bad])}" if labels else ""
-        raise table.error(f"the weight '{excerpt(texts[bad])}'{whose} is not a number", lines[bad])
+    for bad in np.flatnonzero(values["flaw"] >= Flaw.NOT_FINITE)[:1]:
+        vertex = f"vertex {excerpt(labels[bad])}" if labels else "the vertex"
+        cause = f"{vertex} {COMPLAINTS[values['flaw'][bad]]}"
+        if values["flaw"][bad] == Flaw.NOT_A_NUMBER:
+            cause = f"the weight '{excerpt(texts[bad])}' of {vertex} is not a number"
+        raise table.error(cause, lines[bad])
     return values
 
 
 def row_of_total(labels: list[str], values: Decimals) -> int | None:
     """The last or the first row, if it is called a total and is the sum of the others."""
     for row in (-1, 0) if len(labels) > 2 else ():
-        if is_total(labels[row]) or labels[row] in ("", "All"):
+        if any(map(is_total, [labels[row], *labels[row].split()])) or labels[row] in ("", "All"):
             numbers = values["mantissa"] * 10.0 ** values["exponent"].clip(-280, 280)
             if abs(numbers.sum() - 2 * numbers[row]) <= TOTAL_TOLERANCE * abs(numbers[row]):
                 return row

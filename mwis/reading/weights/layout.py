@@ -12,6 +12,7 @@ from mwis.reading.tables.headers import (
     is_index,
     is_measure,
     is_weight,
+    words,
     words_in,
 )
 from mwis.reading.tables.layout import lacks_corner, names_in, usual, without_rules
@@ -21,6 +22,8 @@ from mwis.reading.weights.amounts import is_amount
 
 MOST_COLUMNS = 256
 MOST_LABEL_COLUMNS = 4
+# Numbers that describe a vertex without weighing it.
+FACTS = words("age alter edad year jahr date zip postcode plz phone code sex rank chr pos lat lon")
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,8 @@ def find_start(table: Table, rows: list[Row], options: InputOptions) -> int:
             labels = [other.cell(0) for other in below]
             if not cells[0] or "0" in labels or not any(map(is_number, labels)):
                 return index + 1
+        if cells[1:] == ["0"] and (is_label(cells[0]) or is_index(cells[0])) and cells[0].isalpha():
+            return index + 1
         if is_weight_cell(cells[0]) or (
             width > 1 and row.filled <= width and any(map(is_weight_cell, cells))
         ):
@@ -133,7 +138,7 @@ def weight_column(table: Table, names: list[str], columns: list[list[str]], head
             else filled[0]
         )
         found = [index for index in numeric if index > first and not is_label(names[index])]
-    if len(found) != 1:
+    if len(found) != 1 or not FACTS.isdisjoint(words_in(names[found[0]])):
         flags = [column_title(names, index) for index in found[:6]] or ["NAME"]
         readings = {
             f"--weight-attribute {flag!r}"
@@ -142,7 +147,8 @@ def weight_column(table: Table, names: list[str], columns: list[list[str]], head
             for flag in flags
         }
         raise table.unclear(
-            f"{'several columns' if found else 'no column'} may hold the weights", readings
+            f"{'several columns may' if found[1:] else 'no column seems to'} hold the weights",
+            readings,
         )
     return found[0]
 
@@ -164,8 +170,8 @@ def label_columns(names: list[str], columns: list[list[str]], weight: int) -> li
 
     def may_label(index: int) -> bool:
         cells = columns[index]
-        words = not all(map(is_weight_cell, cells))
-        return len(set(cells) - {""}) == len(cells) and (words or is_label(names[index]))
+        wordy = not all(map(is_weight_cell, cells))
+        return len(set(cells) - {""}) == len(cells) and (wordy or is_label(names[index]))
 
     first, further = others[0], [index for index in others[1:] if may_label(index)]
     numbers_rows = is_index(names[first]) and not is_label(names[first]) and any(names)

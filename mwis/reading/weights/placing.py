@@ -24,6 +24,11 @@ from mwis.reading.contents import Weighting
 
 SCHEMES = ("unit", "mod", "uniform")
 NO_WEIGHT = "has no weight"
+COMPLAINTS = {
+    Flaw.MISSING: NO_WEIGHT,
+    Flaw.NOT_A_NUMBER: "has a weight that is not a number",
+    Flaw.NOT_FINITE: f"has a weight that is NaN, infinite or beyond 1e±{LARGEST_EXPONENT}",
+}
 ACCEPTED = "unit, mod:K with K >= 1, uniform:LOW:HIGH[:SEED] with LOW <= HIGH, or a file"
 
 
@@ -65,14 +70,7 @@ def place(graph: Graph, labels: Labels, weighting: Weighting, warnings: list[str
     else:
         decimals = place_by_label(graph, labels, weighting, warnings)
     if graph.comm.any(bool(decimals["flaw"].any())):
-        for flaw, complaint in (
-            (Flaw.MISSING, NO_WEIGHT),
-            (Flaw.NOT_A_NUMBER, "has a weight that is not a number"),
-            (
-                Flaw.NOT_FINITE,
-                f"has a weight that is NaN, infinite or beyond 1e±{LARGEST_EXPONENT}",
-            ),
-        ):
+        for flaw, complaint in COMPLAINTS.items():
             refuse_flagged(graph, labels, weighting, decimals["flaw"] == flaw, complaint)
     return decimals
 
