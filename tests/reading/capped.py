@@ -4,7 +4,6 @@ import gc
 import json
 import resource
 import sys
-import time
 
 import psutil
 import pyarrow.parquet  # noqa: F401
@@ -23,7 +22,6 @@ resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 outcomes = []
 for path in sys.argv[2:]:
     gc.collect()
-    print(path, time.process_time(), file=sys.stderr)
     try:
         outcomes.append(f"{load(path).graph.n} vertices")
     except InputError as error:

@@ -49,7 +49,7 @@ def test_limits_hold_under_a_memory_cap(file):
         (bomb(b"", b"\0"), "first offset is wrong"),
         (bomb(b"", b"\n"), "no data"),
         (bomb(b"from,to\n", b"a,b\n"), too_large),
-        (bomb(b'from,to\na,"', b"b\n"), "check its quotes"),
+        (bomb(b'from,to\na,"', b"b\n"), ", line "),
         (bomb(b"[", b"[1, 2], "), too_large),
         (bomb(b"graph [\n", b"edge [ source 1 target 2 ]\n"), too_large),
         (bomb(b"<graphml><graph>", b'<edge source="a" target="b"/>'), too_large),

@@ -11,7 +11,16 @@ import pyarrow.csv
 
 from mwis.errors import InputError
 from mwis.problem.labels import excerpt
-from mwis.reading.tables.table import BATCH_ROWS, Batch, Row, Table, ahead, cell_of
+from mwis.reading.tables.table import (
+    BATCH_ROWS,
+    SAMPLE_ROWS,
+    Batch,
+    Row,
+    Table,
+    ahead,
+    cell_of,
+    has_room_for_arrow,
+)
 from mwis.reading.text.lines import count_lines
 from mwis.reading.text.rows import BLANKS, trimmed
 from mwis.reading.text.source import Source
@@ -137,7 +146,7 @@ class ParquetTable(Table):
         self.name = source.name
         with self.reporting():
             whole = pyarrow.BufferReader(source.read(1)) if source.compression else source.path
-            self.file = pyarrow.parquet.ParquetFile(whole)
+            self.file = pyarrow.parquet.ParquetFile(whole, pre_buffer=False)
             stored = self.file.metadata
             self.expected_rows = stored.num_rows
             sizes = (stored.row_group(i).total_byte_size for i in range(stored.num_row_groups))
@@ -152,7 +161,7 @@ class ParquetTable(Table):
     def reporting(self) -> Iterator[None]:
         try:
             yield
-        except InputError:
+        except (InputError, MemoryError):
             raise
         except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
             raise self.error(f"not valid Parquet: {excerpt(error, 200)}") from None
@@ -162,7 +171,7 @@ class ParquetTable(Table):
             yield Row(1, ["" if name.startswith("__index_") else name for name in self.names])
         number = 2
         with self.reporting():
-            for part in self.file.iter_batches(BATCH_ROWS // len(self.names or [0]) + 1):
+            for part in self.file.iter_batches(SAMPLE_ROWS, use_threads=False):
                 columns = [as_strings(part[name]) for name in self.names]
                 lists = [
                     cells if isinstance(cells, list) else cells.to_pylist() for cells in columns
@@ -173,12 +182,15 @@ class ParquetTable(Table):
                     number += 1
 
     def batches(self, first: int, columns: Sequence[int], width: int) -> Iterator[Batch]:
-        return ahead(self.split(first, [self.names[column] for column in columns]))
+        batches = self.split(first, [self.names[column] for column in columns])
+        return ahead(batches) if has_room_for_arrow() else batches
 
     def split(self, first: int, names: list[str]) -> Iterator[Batch]:
         number = 2
         with self.reporting():
-            for whole in self.file.iter_batches(8 * BATCH_ROWS, columns=list(set(names))):
+            for whole in self.file.iter_batches(
+                8 * BATCH_ROWS, columns=list(set(names)), use_threads=False
+            ):
                 part, start = whole[max(first - number, 0) :], max(first, number)
                 yield Batch(range(start, start + len(part)), [as_strings(part[n]) for n in names])
                 number += len(whole)

@@ -5,11 +5,18 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from mwis.reading.tables.table import BATCH_ROWS, Batch, Row, Table, ahead, batch_of
+from mwis.reading.tables.table import (
+    BATCH_ROWS,
+    Batch,
+    Row,
+    Table,
+    ahead,
+    batch_of,
+    has_room_for_arrow,
+)
 from mwis.reading.text.lines import Line, leading_lines
 from mwis.reading.text.rows import SAMPLE_LINES, Splitter, separator_of
 from mwis.reading.text.source import HEAD_BYTES, Source
-from mwis.system.memory import available_bytes
 
 SPREADSHEET_HINT = re.compile(rb'"?sep=([\t;,|])"?\s*')
 OPEN_QUOTE = re.compile(r'(^|[,;|\t])"([^"]|"")*+$')
@@ -18,8 +25,6 @@ SMALL_BYTES = 1 << 18
 SMALLEST_HALF = 1 << 14
 USUAL_ROW_BYTES = 20
 CHUNK_BYTES = 1 << 22
-# Arrow's libraries and threads reserve address space, and end the process if they cannot.
-ARROW_BYTES = 1 << 31
 JUDGED_LETTERS = 1 << 12  # of a line
 SEPARATOR_BYTES = 1 << 17
 
@@ -57,14 +62,16 @@ class TextTable(Table):
     def batches(self, first: int, columns: Sequence[int], width: int) -> Iterator[Batch]:
         source = self.source
         large = not self.whole and (source.size is None or source.size >= SMALL_BYTES)
-        if large and available_bytes() > ARROW_BYTES:
+        if large and has_room_for_arrow():
             return ahead(self.split(first, columns, width, arrow=True))
         return self.split(first, columns, width, arrow=False)
 
     def split(self, first: int, columns: Sequence[int], width: int, arrow: bool) -> Iterator[Batch]:
         halves: list[bytes] = []
         smallest = SMALL_BYTES
-        whole = self.source.chunks(self.start_of(first), block_bytes=CHUNK_BYTES)
+        whole = self.source.chunks(
+            self.start_of(first), block_bytes=CHUNK_BYTES if arrow else SMALL_BYTES
+        )
         chunks = iter(lambda: halves.pop() if halves else next(whole, b""), b"")
         for chunk in chunks:
             if arrow and len(chunk) >= smallest:

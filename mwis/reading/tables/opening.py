@@ -13,8 +13,10 @@ def open_table(source: Source, format: str | None = None, of_weights: bool = Fal
 
         return read_sheet(source, of_weights)
     if container == "parquet":
-        from mwis.reading.tables.arrow import ParquetTable
-
+        try:
+            from mwis.reading.tables.arrow import ParquetTable
+        except ImportError as error:
+            raise source.error(f"cannot load pyarrow; is memory short? ({error})") from None
         return ParquetTable(source)
     if format is None and is_json(source.head):
         from mwis.reading.tables.documents import read_json_table

@@ -11,11 +11,13 @@ import numpy as np
 from mwis.errors import InputError
 from mwis.problem.labels import excerpt
 from mwis.reading.text.rows import INVISIBLE, trimmed
+from mwis.system.memory import available_bytes
 
 SAMPLE_ROWS = 400
 SAMPLE_CELLS = 40_000
 BATCH_ROWS = 1 << 15
 ROWS_SHOWN = 3
+ARROW_BYTES = 1 << 30
 FLOATS = (float, np.floating)
 
 # A list of strings, or an Arrow array of them, whose cells are not yet trimmed.
@@ -154,6 +156,11 @@ def batch_of(rows: Sequence[Row], columns: Sequence[int], width: int) -> Batch:
         [row for row in rows if len(row.cells) != width],
         comments,
     )
+
+
+def has_room_for_arrow() -> bool:
+    """Its libraries and threads reserve address space, and end the process if they cannot."""
+    return available_bytes() > ARROW_BYTES
 
 
 def ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
