@@ -17,7 +17,7 @@ from mwis.relaxation.prices import PRECISION, as_units, as_weight
 Float32Array = NDArray[np.float32]
 
 # Cliques are used if this share of the sampled edges lies in triangles.
-SAMPLED_EDGES, CLUSTERED = 64, 0.25
+SAMPLED_EDGES, CLUSTERED = 256, 0.25
 # From this mean degree on, it costs little to take the heaviest vertices first.
 ORDERED_DEGREE = 24
 # A clique ends at a vertex whose list is this much longer than what is sought in it.
@@ -136,12 +136,13 @@ def certify_edges(
     return rough
 
 
-def is_clustered(graph: Graph) -> bool:
+def share_in_triangles(graph: Graph) -> float:
+    """Of a sample of the edges. Collective."""
     arcs = np.arange(0, len(graph.neighbours), len(graph.neighbours) // SAMPLED_EDGES + 1)
     marks = np.zeros(len(graph.weights), np.int32)
     mine = np.array(count_triangles(graph.offsets, graph.neighbours, arcs, marks))
     sampled, closed = graph.comm.allreduce(mine).tolist()
-    return bool(closed > CLUSTERED * sampled)
+    return float(closed / max(sampled, 1))
 
 
 def bound_by_cliques(graph: Graph) -> int:
@@ -175,6 +176,6 @@ def bound_by_edges(graph: Graph, sweeps: int) -> int:
 
 def quick_bound(graph: Graph, sweeps: int = 3) -> int:
     """For positive weights. More sweeps tighten it where triangles are rare. Collective."""
-    if is_clustered(graph):
+    if share_in_triangles(graph) > CLUSTERED:
         return bound_by_cliques(graph)
     return bound_by_edges(graph, max(sweeps, 1))  # the first does most of the good

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
@@ -113,14 +112,6 @@ class Arena:
     def stalled(self) -> bool:
         """Whether the later half of the search has gained nothing."""
         return self.pace.work > 2 * self.pace.last_gain + 8 * self.iteration_work
-
-    def afresh(self) -> "Arena":
-        """One for the same graph, which knows nothing yet."""
-        other = copy(self)
-        other.annealer, other.pace = self.annealer, Pace(self.clock.elapsed())
-        other.best, other.weight = np.zeros_like(self.best), 0
-        other.take_disputed()
-        return other
 
     def weigh(self, chosen: BoolArray) -> int:
         return int(self.weights @ chosen)

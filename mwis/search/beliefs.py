@@ -14,6 +14,7 @@ from mwis.algorithm import Clock
 from mwis.arrays import BoolArray, Int32Array, Int64Array, UInt32Array
 from mwis.graph.partitioned import Graph
 from mwis.jit import Struct, entry, prefetch, span
+from mwis.relaxation.quick import share_in_triangles
 from mwis.search.annealing import Float32Array
 from mwis.search.borders import sum_over_copies
 
@@ -21,8 +22,8 @@ from mwis.search.borders import sum_over_copies
 # that beliefs need more to settle.
 GENTLE, FIRM = (0.0, 0.3), (0.2, 0.7)
 TIE_NOISE = 0.004  # of a weight
-# A graph is like a tree if at most this share of a sample of its edges lie in a triangle.
-MOST_IN_TRIANGLES, SAMPLED_VERTICES = 0.15, 256
+# A graph is like a tree if at most this share of its edges lie in a triangle.
+MOST_IN_TRIANGLES = 0.4
 LOOK_AHEAD = 32
 
 
@@ -78,29 +79,9 @@ def keep_peaks(
             chosen[v] = peak
 
 
-@entry
-def closes_triangle(offsets: Int64Array, neighbours: Int32Array, v: int, marks: Int32Array) -> int:
-    """Whether an edge from v to an owned vertex lies in a triangle, or -1 if v has none."""
-    other = -1
-    for u in span(neighbours, offsets[v], offsets[v + 1] - offsets[v]):
-        marks[u] = v + 1
-        other = u if u < len(offsets) - 1 else other
-    if other < 0:
-        return -1
-    for u in span(neighbours, offsets[other], offsets[other + 1] - offsets[other]):
-        if marks[u] == v + 1:
-            return 1
-    return 0
-
-
 def is_tree_like(graph: Graph) -> bool:
     """Collective."""
-    offsets, marks = graph.offsets, np.zeros(len(graph.weights), np.int32)
-    arcs = np.arange(0, offsets[-1], offsets[-1] // SAMPLED_VERTICES + 1)
-    heads = set((offsets.searchsorted(arcs, side="right") - 1).tolist())
-    found = [closes_triangle(offsets, graph.neighbours, v, marks) for v in heads]
-    others, closed = graph.comm.allreduce(np.array([found.count(0), found.count(1)])).tolist()
-    return bool(closed <= MOST_IN_TRIANGLES * (closed + others))
+    return share_in_triangles(graph) <= MOST_IN_TRIANGLES
 
 
 def start_beliefs(graph: Graph, seed: int) -> Beliefs:

@@ -10,6 +10,7 @@ import numpy as np
 
 from mwis.arrays import BoolArray
 from mwis.search.arena import Account, Arena, Recruiter
+from mwis.search.methods.cold_kicks import cold_kicks
 from mwis.search.methods.detours import detours
 from mwis.search.methods.edge_weighting import edge_weighting
 from mwis.search.methods.penalties import penalised_restarts
@@ -26,6 +27,7 @@ METHODS: tuple[Recruiter, ...] = (
     priced_rounds,
     slow_plain,
     slow_kicks,
+    cold_kicks,
     penalised_restarts,
     edge_weighting,
     detours,
@@ -62,12 +64,8 @@ class LocalSearch:
         while self._methods and self.work < goal and clock.elapsed() < until:
             if clock.expired():
                 break
-            self.step()
+            next(self._slices)
         return self.attempts - before
-
-    def step(self) -> None:
-        """Do a slice of work."""
-        next(self._slices)
 
     @property
     def weight(self) -> int:

@@ -34,11 +34,19 @@ EXTRACTING, REDUCING, SEARCHING, BOUNDING, PEELING = 1.5, 2, 4, 1, 10
 # With this many there is time for a first set before the rules, and search overtakes peeling.
 AMPLE = 40
 PLENTY = 400  # the cost of building a kernel no longer counts
+WARMING, WARMING_SHARE = 16, 0.04  # the most for a search before the rules
 COVERING = 9  # until a cover by cliques has given a good set
+LEAST_KEPT = 0.9  # of the vertices, in a kernel that is not worth any more edges
+LEAST_WAIT = 1 << 18  # vertices plus edges on which the rules take a noticeable time
+
+# The rules may be this many times too slow to leave nothing: they speed up towards their end, and
+# a search with many passes gains less by more of them than by a smaller kernel.
+HOPES, PASSES_PER_HOPE = (1.2, 8), 100
 
 # Sweeps of belief propagation: for the first set, and in the rounds on a graph like a tree.
 FIRST_SWEEPS, STARTING_SWEEPS, MOST_SWEEPS = 4, 16, 1024
 SWEEP_GROWTH, SWEEPS_IN_PASS = 8, 8
+VERTICES_PER_SWEEP = 16  # a small graph is left to the search
 BELIEF_SHARE = 0.6  # of the time that is left
 POLISHING_SWEEPS = 2
 BOUND_SWEEPS_PER_PASS, MOST_BOUND_SWEEPS = 0.25, 12
@@ -62,9 +70,9 @@ class Run:
         """With a solver for cores, a large union of cliques is solved as sets."""
         graph, record, budget = self._graph, self._record, self._budget
         self._coverable = on_cores is not None and is_worth_covering(graph)
+        tight = has_few_loose_ends(graph)
         # On these graphs the rules are slow, and seldom finish the job.
-        stubborn = is_crowded(graph) or (has_few_loose_ends(graph) and is_tree_like(graph))
-        stubborn |= self._coverable
+        stubborn = is_crowded(graph) or self._coverable or (tight and is_tree_like(graph))
         if self._options.initial is not None:
             self._resume(self._options.initial)
         elif stubborn or budget.fits(AMPLE, graph) or not budget.fits(REDUCING, graph):
@@ -73,7 +81,10 @@ class Run:
             return solution
         size, finished = None, False
         if budget.fits(AMPLE if stubborn else REDUCING, graph):
-            patience = Patience(self._options.clock, budget.deadline)
+            if tight and self._options.initial is None and budget.fits(2 * AMPLE, graph):
+                self._provide_for_a_wait()
+            hope = np.clip(budget.passes_left(graph) / PASSES_PER_HOPE, *HOPES)
+            patience = Patience(self._options.clock, budget.deadline, hope)
             steps = self._steps(self._options.rules or "strong")
             reduced = Reduction(graph, steps, self._transport, None, GATHERED, patience)
             size, self._counters = reduced.size, reduced.counters()
@@ -97,8 +108,18 @@ class Run:
                 self._beliefs = start_beliefs(graph, self._options.seed)
                 chosen = settle(graph, self._beliefs, FIRST_SWEEPS, FIRM, self._options.clock)
             self._adopt(chosen, "starting")
-        if self._budget.fits(2 * AMPLE, graph):
-            self._bound(graph, 0, sweeps=0)
+
+    def _provide_for_a_wait(self) -> None:
+        """A fair set and bound, for whoever stops the run while the rules are at work."""
+        graph, budget = self._graph, self._budget
+        if graph.n + graph.m < LEAST_WAIT:
+            return
+        self._bound(graph, 0, sweeps=0)
+        if is_crowded(graph):
+            self._warm_up(min(WARMING, WARMING_SHARE * budget.passes_left(graph)))
+        else:
+            seed, clock = self._options.seed, budget.share()
+            self._adopt(polished(graph, self._best, seed, POLISHING_SWEEPS, clock), "starting")
 
     def _solve_as_sets(self, on_cores: Solver) -> Solution | None:
         graph, budget = self._graph, self._budget
@@ -136,7 +157,8 @@ class Run:
         kept = min(size.n / graph.n, (size.n + size.m) / (graph.n + graph.m))
         pays = (1 - kept) * budget.left() > EXTRACTING * budget.pass_over(size)
         plenty = budget.fits(PLENTY, size)
-        if kept >= 1 or (not pays and budget.fits(1, graph) and (reduced.timed_out or not plenty)):
+        swollen = size.n + size.m >= graph.n + graph.m and kept > LEAST_KEPT
+        if swollen or (not pays and budget.fits(1, graph) and (reduced.timed_out or not plenty)):
             return False
         chosen = None
         if budget.fits(EXTRACTING, size):
@@ -149,7 +171,7 @@ class Run:
         """The best that the time allows on the input or its kernel."""
         record, budget = self._record, self._budget
         weight = record.note_set("starting", graph, start, offset)
-        passes = budget.left() / budget.pass_over(graph)
+        passes = budget.passes_left(graph)
         if passes > (AMPLE if self._bounded else BOUNDING):
             self._bound(graph, offset, int(min(passes * BOUND_SWEEPS_PER_PASS, MOST_BOUND_SWEEPS)))
         for chosen in self._better_starts(graph, start):
@@ -189,7 +211,8 @@ class Run:
         budget = self._budget
         beliefs, self._beliefs = self._beliefs or start_beliefs(graph, self._options.seed), None
         iterations, sweeps = self._options.iterations, STARTING_SWEEPS
-        most = MOST_SWEEPS if iterations is None else min(sweeps * iterations, MOST_SWEEPS)
+        most = min(MOST_SWEEPS, max(sweeps, graph.n // VERTICES_PER_SWEEP))
+        most = most if iterations is None else min(sweeps * iterations, most)
         share = BELIEF_SHARE if budget.fits(AMPLE, graph) else 1
         clock = budget.share(share)
         while sweeps <= most and not graph.comm.any(clock.expired()):

@@ -39,12 +39,15 @@ class Budget:
             self._rate = min(max(rate, FASTEST_PASS / graph.comm.size), SLOWEST_PASS)
 
     def pass_over(self, size: Graph | KernelSize) -> float:
-        return self._rate * (size.n + size.m)
+        return self._rate * max(size.n + size.m, 1)
 
     def left(self) -> float:
         """In seconds."""
         now = self._record.now()
         return self.deadline - now if now < math.inf else 0.0
+
+    def passes_left(self, graph: Graph) -> float:
+        return self.left() / self.pass_over(graph)
 
     def fits(self, passes: float, size: Graph | KernelSize) -> bool:
         return passes * self.pass_over(size) < self.left()

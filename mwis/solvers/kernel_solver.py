@@ -12,9 +12,7 @@ from mwis.arrays import BoolArray
 from mwis.exact.prover import Prover
 from mwis.graph.partitioned import Graph
 from mwis.graph.transform import induced
-from mwis.search.methods.short_anneals import short_anneals
 from mwis.search.record import Record
-from mwis.search.rivals import rivals_with
 from mwis.search.scheduler import METHODS
 from mwis.search.teams import Team, form_team
 from mwis.search.turns import LONGEST_TURN, TURN_SHARE, Standing, Turns
@@ -26,8 +24,6 @@ TURN_ITERATIONS, TURN_WORK = 4, 64
 PROVER_SET_UP = 6  # in passes over the kernel
 # The search starts afresh on the open components once they are this share of its graph.
 SHRUNK = 0.75
-
-ALL_METHODS = (*METHODS, recombination, rivals_with(short_anneals, recombination))
 
 
 class KernelSolver:
@@ -120,7 +116,7 @@ class KernelSolver:
             if self._prover:
                 self._searched, self._searched_count = ~self._prover.solved(), self._open_count
             graph, start = induced(kernel, self._searched), chosen[self._searched]
-            terms = options.seed, options.clock, self._deadline, ALL_METHODS
+            terms = options.seed, options.clock, self._deadline, (*METHODS, recombination)
             self._team = form_team(graph, start, *terms)
             self._settled_weight = Record.weigh(kernel, chosen) - self._team.weight
         drawn = kernel.comm.sum(self._team.advance(until, iterations))

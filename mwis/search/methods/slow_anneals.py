@@ -8,11 +8,8 @@ from mwis.search.walk import members
 
 PLAIN = plain(0.33, 0.1, 24, sweeps=4) + kicks(0.2, 0, 0, 1)
 KICKS = kicks(2, 0.18, 0.06, 8) + kicks(0.5, 0, 0, 1)
-# Unequal weights leave many choices that differ by little.
-COLD_KICKS = kicks(2, 0.1, 0.01, 8) + kicks(0.5, 0, 0, 1)
 # A dense graph freezes as a whole, so many attempts serve it better than a very slow one.
 LONGEST, LONGEST_DENSE, DENSE = 2048, 64, 1 / 128
-HEAD_START = 32  # iterations in which fusion gains faster, unless weights are mostly equal
 
 
 class SlowAnneals:
@@ -23,8 +20,6 @@ class SlowAnneals:
 
     def attempt(self, allowance: int) -> Iterator[int]:
         arena, walk = self._arena, self._arena.annealer.walk
-        if not arena.flat and arena.pace.work < HEAD_START * arena.iteration_work:
-            return
         stretch, before = min(max(allowance // self._unstretched_work, 1), self._longest), walk.work
         yield from anneal(arena, self._schedule, stretch)
         self._unstretched_work = (walk.work - before) // stretch + 1
@@ -36,4 +31,4 @@ def slow_plain(arena: Arena) -> SlowAnneals | None:
 
 
 def slow_kicks(arena: Arena) -> SlowAnneals | None:
-    return None if arena.dense else SlowAnneals(arena, KICKS if arena.flat else COLD_KICKS)
+    return SlowAnneals(arena, KICKS) if arena.flat and not arena.dense else None
