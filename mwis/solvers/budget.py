@@ -23,7 +23,9 @@ class Budget:
 
     def __init__(self, graph: Graph, options: Options, record: Record) -> None:
         self._graph, self._clock, self._record = graph, options.clock, record
-        self._limit = self._clock.limit if options.iterations is None else math.inf
+        # A share of another clock has a slightly different limit on each rank.
+        limit = self._clock.limit if options.iterations is None else math.inf
+        self._limit = min(graph.comm.allgather(limit))
         self._rate = USUAL_PASS / graph.comm.size
 
     @property

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from mwis.algorithm import Clock, Options
+from mwis.comm.simulated import simulate
 from mwis.search import teams
 from mwis.solvers import anytime
 from mwis.solvers import auto as module
@@ -85,6 +86,19 @@ def test_the_bound_holds_wherever_the_run_is_interrupted(no_shortcut, either_tea
         assert weight <= optimum <= solution.upper_bound
         unproven += weight < solution.upper_bound
     assert unproven
+
+
+def test_ranks_take_the_same_steps_though_their_limits_differ(no_shortcut):
+    sample = uniform(700, 8, 1)
+    for limit in np.geomspace(1e-4, 0.1, 12):
+
+        def program(comm, limit=limit):
+            clock = Clock(limit * 30**comm.rank)
+            return auto(sample.graph(comm), Options(clock=clock))
+
+        first, second = simulate(2, program)
+        weight = sample.weight_of(np.append(first.chosen, second.chosen))
+        assert weight <= first.upper_bound == second.upper_bound
 
 
 def test_with_no_time_to_search_the_set_still_beats_a_greedy_one(no_shortcut, monkeypatch):
