@@ -109,7 +109,7 @@ def test_a_large_union_of_cliques_is_solved_as_sets(monkeypatch, ranks):
 
 
 def test_real_ranks_solve_routes_without_their_edges():
-    done = call(BIN / "mwis", "run", "routes:n=30000", "-n", "2", "--iterations", "1", "--json")
+    done = call(BIN / "mwis", "run", "routes:n=50000", "-n", "2", "--iterations", "1", "--json")
     report = json.loads(done.stdout)
     assert report["maximal"] and report["m"] is None and report["counters"]["priced_rounds"] == 2
     assert report["weight"] > 0.88 * report["upper_bound"]
