@@ -44,7 +44,7 @@ def highs(sample):
         return weights > 0
     ends = (np.repeat(np.arange(m), 2), np.ravel(sample.edges))
     edges = LinearConstraint(sparse.csr_array((np.ones(2 * m), ends), (m, sample.n)), ub=1)
-    options = {"mip_rel_gap": 0}
+    options = {"mip_rel_gap": 0, "presolve": False}
     return milp(-weights, constraints=edges, integrality=1, bounds=(0, 1), options=options).x > 0.5
 
 

@@ -47,6 +47,6 @@ def programmed_optimum(sample):
         constraints=LinearConstraint(matrix, ub=1),
         integrality=1,
         bounds=(0, 1),
-        options={"mip_rel_gap": 0},
+        options={"mip_rel_gap": 0, "presolve": False},
     )
     return sample.weight_of(result.x > 0.5)
