@@ -6,10 +6,11 @@ from mwis.graph.partitioned import Graph
 from mwis.problem.instance import Instance, flags_at, loops_dropped
 from mwis.problem.labels import Consecutive
 from mwis.problem.weights import LARGEST_TOTAL, Scale, decimals_of, to_integers, total_fits
-from mwis.reading.contents import Contents, Weighting
+from mwis.reading.contents import IGNORED, Contents, Weighting
 from mwis.reading.options import DEFAULTS, InputOptions
 from mwis.reading.weights.placing import parse_scheme, place, weights_by_scheme
 
+ALL_PAIRS = "every two vertices have a row, and so conflict; --where says which rows are edges"
 ROUNDED = "the weights do not fit 62 bits exactly, so solvers see them rounded up"
 
 
@@ -36,6 +37,9 @@ def assemble(contents: Contents, options: InputOptions) -> Instance:
     graph, warnings = contents.graph, contents.warnings
     weighting = contents.weight_file or weight_file_of(graph.comm, options, warnings)
     weighting = weighting or contents.weighting
+    unfiltered = f"{IGNORED}column" in contents.read_as and options.where is None
+    if unfiltered and graph.n > 3 - bool(contents.repairs.self_loops):
+        warnings += [ALL_PAIRS] * (2 * graph.m == graph.n * (graph.n - 1))
     if (uses := contents.uses) is not None:
         from mwis.graph.sharing import sharing
 

@@ -17,6 +17,8 @@ from mwis.reading.options import InputOptions
 from mwis.reading.text.source import Source
 from mwis.system.text import counted
 
+IGNORED = " (ignored: "
+
 
 @dataclass(frozen=True)
 class Weighting:
@@ -97,9 +99,7 @@ class Contents:
 def ignoring(kind: str, names: list[str], most: int = 6) -> str:
     """The end of a `read_as` that names the columns or attributes that were not used."""
     more = f" and {len(names) - most:,} more" * (len(names) > most)
-    return f" (ignored: {kind}{'s' * (len(names) > 1)} {', '.join(names[:most])}{more})" * bool(
-        names
-    )
+    return f"{IGNORED}{kind}{'s' * (len(names) > 1)} {', '.join(names[:most])}{more})" * bool(names)
 
 
 def contents_of_edges(comm: Communicator, n: int, ends: list[AnyArray], labels: Labels) -> Contents:

@@ -14,6 +14,9 @@ from mwis.reading.text.packed import Packed, joined
 
 LIST_MARKS = (",", ";", "|", "/", " ")
 LIST_SEPARATOR = re.compile(r"\s*(?:[,;|/&+]|\band\b)\s*")
+LIST_ITEM = re.compile(r"[^\s,;|[\]{}']+")
+LISTS_OTHERS = "'{}' counts as one name, though it lists others; give each a row or a cell"
+LOST_VALUES = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<NA>", "\\N")
 # Of the names that hold a list's mark, evenly spread.
 MOST_LISTS_TRIED = 10_000
 
@@ -49,6 +52,19 @@ def suspicions(names: Sequence[str]) -> list[str]:
     return [note for note in (nearly_equal(names, text), listing(names, text)) if note]
 
 
+def resource_suspicions(names: Sequence[str]) -> list[str]:
+    """Cells that list resources may name none alone, but the last of one recurs within others."""
+    some = names[:: len(names) // MOST_LISTS_TRIED + 1]
+    lists = {name: parts for name in some if (parts := LIST_ITEM.findall(name))[1:]}
+    inner = {part for parts in lists.values() for part in parts[:-1]}
+    lasts = {parts[-1]: name for name, parts in lists.items() if parts[-1] not in parts[:-1]}
+    recurring = [name for last, name in lasts.items() if last in inner]
+    found = suspicions(names)
+    if not found and recurring and 2 * len(recurring) >= len(lasts):
+        return [LISTS_OTHERS.format(excerpt(recurring[0]))]
+    return found
+
+
 def nearly_equal(names: Sequence[str], text: str) -> str | None:
     plain = folded(text)
     if plain == text or plain.upper() == text:
@@ -73,5 +89,5 @@ def listing(names: Sequence[str], text: str) -> str | None:
         parts, words = LIST_SEPARATOR.split(name.strip("[]{}()")), name.split()
         listed = len(parts) > 1 and any(part.strip("'\"") in known for part in parts)
         if listed or (len(words) > 1 and known.issuperset(words)):
-            return f"'{excerpt(name)}' counts as one name, though it lists others; give each a row"
+            return LISTS_OTHERS.format(excerpt(name))
     return None

@@ -136,6 +136,7 @@ def test_the_order_of_edges_does_not_change_the_set(label):
         (pd.DataFrame({"a": [1, 2], "b": [2, np.nan]}), {}, "an empty cell"),
         (pd.DataFrame({"a": [1, 2], "b": [2, pd.NA]}), {}, "an empty cell"),
         ([("a", None)], {}, "an empty cell"),
+        (np.ma.masked_equal([[0, 1], [1, 9], [2, 3]], 9), {}, "a masked cell"),
         (np.array([[0, 1], [1, np.nan], [2, 3]]), {}, "an empty cell"),
         (np.array([[0, 2], [2, 0]]), {}, "format='matrix'"),
         (np.array([[0, 1, 5], [1, 2, 6], [2, 3, 7]]), {}, "two ways"),

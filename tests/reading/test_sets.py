@@ -87,6 +87,10 @@ def test_a_folder_has_cliques_beside_its_edges(file, tmp_path):
         ("[1, 2]\n[2, 3]\n", "groups", "brackets"),
         ("a,van,3\nb,van,4\n", "usage", "--columns"),
         ("job,needs\na,van\nb,\n", "usage", "line 3"),
+        ("room,guest\nr1,g1\nr1,g2\nr2,g2\n", "usage", "--columns guest,room"),
+        ("id,weight,needs\n1,5,van\n2,8,van,ana\n", "sets", "seems to name the rows"),
+        ("group,member 1,member 2\n7,1,2\n8,2,3\n", "groups", "seems to name the rows"),
+        ("a,b,NA\nb,c,d\nd,e,NA\n", "groups", "only fills the ends of rows"),
         (AUCTION[:-7], None, "is it truncated?"),
         (AUCTION[:-2], None, "truncated"),
         (AUCTION.replace("4 1 #", "4 1 3 #"), None, "'3' is not one of the header's 3 goods"),
@@ -96,6 +100,18 @@ def test_a_folder_has_cliques_beside_its_edges(file, tmp_path):
 )
 def test_refusals(file, text, format, cause):
     assert cause in refusal(file(text), format=format)
+
+
+@pytest.mark.parametrize(
+    ("text", "format", "warning"),
+    [
+        ("3 2\n5 1\n8 1 2\n4 2\n", "sets", "--header if it counts"),
+        ("5 van\n8 NA van\n", "sets", "took 'NA' for a name"),
+        ("job,needs\na,van;ana\nb,ana;dock\nc,dock;van\n", "usage", "it lists others"),
+    ],
+)
+def test_warnings(file, text, format, warning):
+    assert warning in loaded(file(text), format=format).warnings
 
 
 def test_python_objects():

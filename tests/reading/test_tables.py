@@ -89,6 +89,7 @@ def test_columns_of_names(file, header, row, read_as):
         ("weight,source,target", "{k},{u},{v}"),
         ("year,a,b", "199{k},{u},{v}"),
         ("from to", "{k} {u} {v}"),
+        ("week,exam,clashing exam", "{k},{u},{v}"),
         ("", "{u} {v} {k} 16000{k}"),
         ("", "e{k},{u},{v}"),
         ("", "2020-03-0{k},{u},{v}"),
@@ -124,12 +125,18 @@ def test_columns_of_numbers(file, header, row):
         ("wer,wen\nivy,rue\nrue,tea\ntea,yam\nyam,ivy\n", "--header"),
         (",r1,r2,r3\nivy,1,0,1\nrue,0,1,1\ntea,1,1,0\nyam,0,0,1\n", "--"),
         ("FID1 IID1 FID2 IID2\nf 1 g 1\nf 1 f 2\n", "several families"),
+        ("FID ID1 ID2\nf 1 2\ng 1 2\n", "several families"),
+        ("from,to,clash\nivy,rue,yes\nrue,tea,no\ntea,yam,yes\n", "--where 'clash=1'"),
+        ("(ivy,rue),\n(rue,tea),\n(tea,yam),\n", "brackets"),
+        ("1 50\n2 60\n3 70\n\n1 2\n2 3\n", "--weights"),
+        ("1 2 2 3 3 4\n", "several edges"),
+        (table("", "9{v}{i},{u},{v}"), "--columns 2,3"),
     ],
 )
 def test_what_fits_several_readings_is_shown_with_their_flags(file, text, flag):
     message = refusal(file(text))
     assert flag in message
-    assert text.split()[0] in message or "METIS" in message
+    assert text.split()[0].rstrip(",") in message or "METIS" in message
 
 
 def test_columns_by_name_or_position(file):
@@ -151,6 +158,16 @@ def test_where_keeps_rows_but_all_vertices(file, where, kept):
     assert (len(graph.labels), len(graph.edges)) == (5, kept)
     assert f"{kept} where {where}" in graph.read_as
     assert ("1 row without a value" in graph.warnings) == ("kind" not in where)
+
+
+def test_where_takes_truth_values(file):
+    path = file("from,to,clash\nivy,rue,yes\nrue,tea,no\ntea,yam,yes\n")
+    assert loaded(path, where="clash=1").edges == {("ivy", "rue"), ("tea", "yam")}
+
+
+@pytest.mark.parametrize("suffix", ["tgf", "yaml", "hgr", "wcnf"])
+def test_other_formats_that_could_pass_for_rows_are_told_by_their_extension(file, suffix):
+    assert "this is" in refusal(file("1 2\n2 3\n", f"input.{suffix}"))
 
 
 def test_bad_conditions(file):
@@ -232,6 +249,8 @@ def test_names_that_look_like_something_else(file, text, labels):
         ("from,to\nivy,NA\n", "took 'NA' for a name"),
         ("from,to\nivy,rue\nfrom,to\nrue,tea\n", "line 3: skipped 1 repeated header"),
         ("0,1\n5,6\n6,7\n", "--header"),
+        ("start,end\n1,4\n3,6\n4,9\n", "if they are spans"),
+        ("from,to,r\n" + "a,b,.1\na,c,.2\na,d,.9\nb,c,.3\nb,d,.1\nc,d,.7\n", "--where"),
         ("user_id,film_id\n1,2\n2,2\n2,3\n", "--format usage"),
         ("guest,room\ng1,r1\ng2,r1\ng3,r2\ng3,r1\n", "--format usage"),
     ],

@@ -18,6 +18,7 @@ def weights_of(file, text, **options):
     "text",
     [
         "name,age,weight\nivy,50,1\nrue,20,5\ntea,40,2\n",
+        "stars,name\n1,ivy\n5,rue\n2,tea\n",
         "Gewicht;Name\n1;ivy\n5;rue\n2;tea\n",
         "name,town,score\nivy,Ulm,1\nrue,Ulm,5\ntea,Hof,2\n",
         ",name,profit\n0,ivy,1\n1,rue,5\n2,tea,2\n",
@@ -71,6 +72,7 @@ def test_amounts(file, cells, weights):
     ("text", "cause"),
     [
         ('ivy,"1,200"\nrue,30\ntea,4\n', "line 1: the weight '1,200' is ambiguous"),
+        ("ivy;1.500\nrue;30\ntea;4\n", "line 1: the weight '1.500' is ambiguous"),
         ("ivy,$5\nrue,€3\ntea,$1\n", "line 2: the weight '€3' is not in $"),
         ("ivy,5%\nrue,3\ntea,1%\n", "line 2"),
         ("name,score\nivy,tbd\nrue,3\ntea,1\n", "line 2: the weight 'tbd'"),

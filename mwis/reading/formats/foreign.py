@@ -7,6 +7,10 @@ from mwis.reading.text.source import Source
 
 IN_PYTHON = "in Python, give mwis.solve what {} returns"
 AS_CSV, UNPACK, AS_PAIRS = "save the table as CSV", "unpack it first", "list its edges as pairs"
+CNF = (
+    "a CNF formula, not a graph; list each clause's literals, and each pair of opposite ones, "
+    "for --format groups"
+)
 # By the first bytes, in lower case.
 STARTS = {
     (b"7z\xbc\xaf", b"rar!\x1a"): f"an archive; {UNPACK}",
@@ -42,12 +46,7 @@ PATTERNS = (
         rb'(?s)(\s|(//|#)[^\n]*\n|/\*.*?\*/)*+(strict\s+)?(di)?graph\s*("[^"]*"|[\w.]*)\s*\{',
         "Graphviz DOT; convert it with gv2gml",
     ),
-    (
-        b"cnf",
-        rb"(c.*\n|\s*\n)*+p\s+w?cnf\s",
-        "a CNF formula, not a graph; list each clause's literals, and each pair of opposite ones, "
-        "for --format groups",
-    ),
+    (b"cnf", rb"(c.*\n|\s*\n)*+p\s+w?cnf\s", CNF),
     (b"6<<", rb">>(sparse6|digraph6)<<", "sparse6 or digraph6; convert it with nauty's copyg -g"),
     (b":", rb"[:&][?-~]+\s*$", "sparse6; convert it with nauty's copyg -g"),
     (b"leda.graph", rb"(#.*\n|\s*\n)*+leda", f"LEDA; {IN_PYTHON.format('networkx.read_leda')}"),
@@ -56,6 +55,16 @@ PATTERNS = (
     (b"subject to", rb"(\\.*\n|\s*\n)*+m(ax|in)", f"an LP model; {AS_PAIRS}"),
     (b"\nrows", rb"(\*.*\n)*+name\b.*\n(.*\n){0,2}rows\s", f"an MPS model; {AS_PAIRS}"),
 )
+# By the extension, where the content could pass for rows.
+SUFFIXES = {
+    ".tgf": "TGF; export GraphML from yEd",
+    ".yaml": "YAML; save it as JSON",
+    ".yml": "YAML; save it as JSON",
+    ".hgr": "a hypergraph; --format groups --header takes each hyperedge for a group",
+    ".mmd": f"Mermaid; {AS_PAIRS}",
+    ".stp": f"SteinLib's STP; {AS_PAIRS}",
+    ".wcnf": CNF,
+}
 LGL = rb"(# \S+\r?\n([^#\s]+( [-+.\deE]+)?\r?\n)*)+"
 
 
@@ -63,18 +72,19 @@ def refuse_foreign(source: Source) -> None:
     head = source.head.lower()
     found = [cause for starts, cause in STARTS.items() if head.lstrip().startswith(starts)]
     found += [cause for clue, start, cause in PATTERNS if clue in head and re.match(start, head)]
+    suffix = split_compression(source.name)[0].suffix.lower()
+    found += [SUFFIXES[suffix]] if suffix in SUFFIXES else []
     if found:
         raise source.error(f"this is {found[0]}")
-    if head.startswith(b"# ") and is_lgl(source):
+    if head.startswith(b"# ") and is_lgl(source, named_so=suffix == ".lgl"):
         raise source.error(f"this is LGL; {IN_PYTHON.format('igraph.Graph.Read_Lgl')}")
 
 
-def is_lgl(source: Source) -> bool:
+def is_lgl(source: Source, named_so: bool) -> bool:
     """Each vertex stands in what looks like a comment, above its neighbours."""
     lines = source.head[: source.head.rfind(b"\n") + 1]
     if not re.fullmatch(LGL, lines):
         return False
     vertices = set(re.findall(rb"(?m)^# (\S+)", lines))
     listed = bool(vertices.intersection(re.findall(rb"(?m)^[^#\s]+", lines)))
-    named_so = split_compression(source.name)[0].suffix.lower() == ".lgl"
     return named_so or (len(vertices) > 1 and (listed or all(map(bytes.isdigit, vertices))))

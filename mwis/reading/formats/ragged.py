@@ -1,6 +1,7 @@
 """Rows of any length: `sets`, `groups` and `adjlist`. Rank 0 reads them."""
 
 import re
+from decimal import Decimal
 
 import numpy as np
 
@@ -8,8 +9,8 @@ from mwis.problem.labels import Consecutive, excerpt
 from mwis.reading.contents import Contents, Request, Uses, Weighting, contents_of_uses
 from mwis.reading.formats.detection import NETWORKX_HEADER, has_colons
 from mwis.reading.naming import Named, contents_of_names
-from mwis.reading.spellings import in_order, suspicions
-from mwis.reading.tables.headers import is_measure, named_pairs, words_in
+from mwis.reading.spellings import LOST_VALUES, in_order, resource_suspicions
+from mwis.reading.tables.headers import is_index, is_measure, is_resource, named_pairs, words_in
 from mwis.reading.text.compression import container_of
 from mwis.reading.text.lines import Line, leading_lines
 from mwis.reading.text.rows import BLANKS, SAMPLE_LINES, SEPARATORS, is_number, separator_of
@@ -31,7 +32,10 @@ def read_sets(request: Request) -> Contents:
     with agreeing(comm, source.name):
         if comm.rank == 0:
             rows = read_rows(request, warnings)
-            warnings += map(source.note, suspicions(rows.words))
+            warnings += map(source.note, resource_suspicions(rows.words))
+            if request.options.header is None and starts_with_counts(rows):
+                note = "took the first row for an item; use --header if it counts the others"
+                warnings.append(source.note(note))
     count = comm.broadcast(len(rows.lengths))
     contents = contents_of_uses(
         comm, count, Uses(rows.rows(), rows.ids, rows.words), Consecutive(1)
@@ -40,6 +44,15 @@ def read_sets(request: Request) -> Contents:
     contents.read_as = f"{counted(count, 'row')} of a weight and resources"
     contents.warnings += comm.broadcast(warnings)
     return contents
+
+
+def starts_with_counts(rows: WordRows) -> bool:
+    """Such as `items resources`."""
+    if len(rows.lengths) < 3 or rows.lengths[0] > 1:
+        return False
+    weight = int(rows.numbers["mantissa"][0]) * Decimal(10) ** int(rows.numbers["exponent"][0])
+    second = rows.words[rows.ids[0]] if rows.lengths[0] else "0"
+    return second.isdigit() and str(len(rows.lengths) - 1) in (f"{weight:f}", second)
 
 
 def read_groups(request: Request) -> Named:
@@ -87,23 +100,17 @@ def read_rows(request: Request, warnings: list[str]) -> WordRows:
     ]
     separator = ragged_separator(texts)
     if header is None and len(lines) > 1 and not colon:
-        header = is_header(
-            format,
-            [
-                [
-                    cell.strip('" \r')
-                    for cell in text.split(separator if separator != BLANKS else None)
-                ]
-                for text in texts
-            ],
-        )
-        if header:
+        between = None if separator == BLANKS else separator
+        cells = [[cell.strip('" \r') for cell in text.split(between)] for text in texts]
+        if header := is_header(format, cells):
+            require_no_titles(source, format, cells[0])
             note = f"took '{lines[0]}' for a header; --no-header makes it a row"
             warnings.append(source.note(note, lines[0].number))
     if len(lines) <= bool(header):
         return NO_ROWS
     body = lines[bool(header)].start
     rows = read_words(source, body, ord(separator), warnings, int(format == "sets"), colon)
+    require_no_padding(source, rows, warnings)
     for word in rows.words:
         if word[0] in "([" and word[-1] not in ")]" and not re.search(r"[)\]]", word):
             raise source.error(
@@ -121,6 +128,28 @@ def read_rows(request: Request, warnings: list[str]) -> WordRows:
     words, places = in_order(rows.words, notes)
     warnings += map(source.note, notes)
     return WordRows(list(words), places[rows.ids], rows.lengths, rows.numbers)
+
+
+def require_no_titles(source: Source, format: str, names: list[str]) -> None:
+    """A first column that names the rows would count as vertices, or as weights."""
+    titles = is_index(names[0]) or (format == "groups" and is_resource(names[0]))
+    if format == "sets":
+        titles |= not is_measure(names[0]) and any(map(is_measure, names[1:]))
+    if titles and format != "adjlist":
+        raise source.error(
+            f"the column '{excerpt(names[0])}' seems to name the rows; remove it, use --format "
+            f"usage with a row for each use, or --header to read it as {format}"
+        )
+
+
+def require_no_padding(source: Source, rows: WordRows, warnings: list[str]) -> None:
+    """R fills short rows with NA, which would join them all."""
+    for word in sorted(set(LOST_VALUES).intersection(rows.words))[:1]:
+        lost = (rows.ids == rows.words.index(word)).astype(np.int8)
+        even = len(rows.lengths) > 1 and (rows.lengths == rows.lengths[0]).all()
+        if even and (np.diff(lost.reshape(len(rows.lengths), -1)) >= 0).all():
+            raise source.error(f"'{word}' only fills the ends of rows; leave those cells empty")
+        warnings.append(source.note(f"took '{word}' for a name; remove it if it is a lost value"))
 
 
 def first_lines(source: Source) -> list[Line]:

@@ -20,7 +20,7 @@ from mwis.system.memory import require_bytes
 from mwis.system.text import counted
 
 BYTES_PER_VERTEX = 600
-VERTEX_LISTS, EDGE_LISTS = ("nodes", "vertices"), ("links", "edges", "arcs", "conflicts")
+VERTEX_LISTS, EDGE_LISTS = ("nodes", "vertices", "items"), ("links", "edges", "arcs", "conflicts")
 END_KEYS = (("source", "target"), ("from", "to"), ("u", "v"), ("src", "dst"), ("v", "w"))
 FURTHER_LISTS = ("cliques", "adjacency", "weights")
 ID_KEYS = ("id", "key", "name", "label", "v")

@@ -18,7 +18,7 @@ from mwis.reading.objects.sharing import ids_of
 from mwis.reading.options import InputOptions
 from mwis.reading.spellings import suspicions
 from mwis.reading.tables.conditions import NotANumber
-from mwis.reading.tables.headers import column_title, is_weight, named_pairs
+from mwis.reading.tables.headers import column_title, is_measure, named_pairs
 from mwis.reading.tables.matrix import JUDGED, looks_adjacent
 from mwis.reading.tables.plan import Plan, plan_pairs
 from mwis.reading.tables.table import Row, Table, Unclear, cell_of
@@ -182,7 +182,7 @@ def plan_for(frame: Frame, options: InputOptions) -> Plan:
     if columns is not None and not frame.headed and 0 in columns:
         columns = tuple(int(column) + 1 for column in columns)  # pandas' own names
     if columns is None and len(titles) == 2:
-        weighs = is_weight(str(titles[1])) and frame.numbers(1) is not None
+        weighs = is_measure(str(titles[1])) and frame.numbers(1) is not None
         columns = None if weighs else (1, 2)
     if columns is None and options.format == "usage":
         raise InputError("name the item's column and the resource's with columns=")

@@ -8,7 +8,7 @@ import numpy as np
 from mwis.arrays import AnyArray
 from mwis.errors import InputError
 from mwis.reading.objects.adapters import from_library, library_of
-from mwis.reading.objects.numbered import NO_EDGES, Numbered, by_label, is_frame, is_sparse
+from mwis.reading.objects.numbered import NO_EDGES, Numbered, by_label, is_a, is_frame, is_sparse
 from mwis.reading.objects.pairs import checked_pairs, from_pairs, neighbour_pairs
 from mwis.reading.objects.sharing import SharedResources, from_groups
 from mwis.reading.options import InputOptions, refuse_unused
@@ -61,6 +61,8 @@ def from_table(table: Any, weights: Any, options: InputOptions) -> Numbered:
 
 def rows_of(graph: Any) -> AnyArray | list[Any]:
     if hasattr(graph, "__array__") and np.ndim(graph) != 1:
+        if is_a(graph, "numpy.ma", "MaskedArray") and graph.mask.any():
+            raise InputError("a masked cell is empty; fill it, or drop its row")
         array = np.asarray(graph)
         if array.ndim != 2:
             raise InputError(f"edges must have shape (m, 2) or (2, m), not {array.shape}")

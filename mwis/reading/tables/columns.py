@@ -7,8 +7,10 @@ from enum import Enum, auto
 from functools import cached_property
 from itertools import combinations, pairwise
 
+from mwis.reading.tables.conditions import TRUTH
 from mwis.reading.tables.headers import (
     MISSING,
+    VERDICTS,
     NamedPair,
     column_title,
     is_index,
@@ -17,13 +19,14 @@ from mwis.reading.tables.headers import (
     number_different_things,
     words_in,
 )
-from mwis.reading.tables.layout import Layout, shape_of
+from mwis.reading.tables.layout import Layout, first_edge_row, shape_of
 from mwis.reading.tables.table import Row, Table, Unclear
 from mwis.reading.text.rows import BLANKS, as_id, id_in, is_number
 
 MOST_COLUMNS = 64
 TIME = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].*)?|\d\d?:\d\d(:[\d.]+)?( ?[AaPp][Mm])?")
 AMOUNT = re.compile(r"[-+$€£]*\d[\d.,]* ?[%$€£]?")
+OPENS, CLOSES = re.compile(r"[(\[{][^)\]}]*$"), re.compile(r"[^(\[{]*[)\]}]")
 ROW_READINGS = {
     "--format adjlist": "a vertex, then its neighbours",
     "--format groups": "vertices of which at most one is chosen",
@@ -71,10 +74,13 @@ class Column:
         return max(kinds, key=lambda kind: (kinds[kind], kind is Kind.NAMES), default=Kind.EMPTY)
 
     @cached_property
+    def ids(self) -> list[int]:
+        return [number for cell in self.cells if (number := id_in(cell)) is not None]
+
+    @cached_property
     def steps(self) -> set[int]:
         """The differences between its ids from row to row."""
-        ids = [number for cell in self.cells if (number := id_in(cell)) is not None]
-        return {after - before for before, after in pairwise(ids)}
+        return {after - before for before, after in pairwise(self.ids)}
 
     @property
     def distinct(self) -> bool:
@@ -90,6 +96,12 @@ Pair = tuple[Column, Column]
 
 def overlap(first: Column, second: Column) -> float:
     return len(first.values & second.values) / max(min(len(first.values), len(second.values)), 1)
+
+
+def likeness(first: Column, second: Column) -> float:
+    """How much of their ranges two columns of ids share. A sample may share no id at all."""
+    lows, highs = (sorted(end(column.ids) for column in (first, second)) for end in (min, max))
+    return max(highs[0] - lows[1] + 1, 0) / (highs[1] - lows[0] + 1)
 
 
 def loops(first: Column, second: Column) -> int:
@@ -142,7 +154,45 @@ class Judge:
         readings = readings or {"--columns A,B": "the two columns of vertices"}
         return self.table.unclear(cause, readings | (ROW_READINGS if rows else {}))
 
-    def ends(self) -> Pair:
+    def ends(self, filtered: bool) -> Pair:
+        """`filtered` if the options say which rows are edges."""
+        pair = self.likeliest()
+        if self.rows:
+            self.require_bare_names(pair)
+            self.doubt_geometry(pair)
+            if not filtered:
+                self.require_no_verdict(pair)
+        return pair
+
+    def require_bare_names(self, pair: Pair) -> None:
+        heads, tails = (column.cells for column in pair)
+        if all(map(OPENS.search, heads)) and all(map(CLOSES.match, tails)):
+            raise self.ask("each pair stands in brackets; remove those", [pair])
+
+    def require_no_verdict(self, pair: Pair) -> None:
+        for column in self.filled:
+            truths = {TRUTH.get(cell.lower(), id_in(cell)) for cell in column.values}
+            telling = VERDICTS.intersection(words_in(column.name)) or loops(*pair) > 1
+            if column.name and column not in pair and truths == {0, 1} and telling:
+                readings = {
+                    f"--where '{column.name}=1'": "only these rows are edges",
+                    self.flag(pair): "every row is one",
+                }
+                raise self.table.unclear(f"{column.name} may say which rows are edges", readings)
+
+    def doubt_geometry(self, pair: Pair) -> None:
+        first, second = pair
+        titles = first.name.lower(), second.name.lower()
+        rising = all(a < b for a, b in zip(first.ids, second.ids, strict=False))
+        spans = titles == ("start", "end") and first.kind is Kind.IDS and rising
+        if spans or (titles == ("x", "y") and first.index and first.kind is Kind.IDS):
+            self.doubts.append(
+                f"took {first.name} and {second.name} for vertices; if they are "
+                f"{'spans' if spans else 'points'}, list the pairs that conflict, or else "
+                f"use {self.flag(pair)} to confirm"
+            )
+
+    def likeliest(self) -> Pair:
         named = [pair for pair in named_pairs(self.layout.names) if self.fits(pair)]
         if not self.rows:
             return self.pair_of(named[0]) if named else (self.columns[0], self.columns[-1])
@@ -150,9 +200,13 @@ class Judge:
             if len(self.columns) > 1 and self.layout.names:
                 return self.columns[0], self.columns[1]
             row = self.layout.body[0]
-            raise self.table.error(
-                f"expected two vertices, found '{self.table.shown(row)}'", row.number
+            cause = f"expected two vertices, found '{self.table.shown(row)}'"
+            raise self.table.error(f"{cause}; write a pair as a,b or a b", row.number)
+        if row_below := first_edge_row(self.layout.body):
+            cause = (
+                f"it seems to list vertices, and edges from {self.table.unit} {row_below.number} on"
             )
+            raise self.ask(f"{cause}; move the former to a --weights file", [])
         if certain := [pair for pair in named if pair.certain and not pair.third]:
             return self.one_of_named(certain)
         self.require_even_rows()
@@ -198,9 +252,9 @@ class Judge:
             pairs = by_id
         # In PLINK's files an individual's id need only be unique in its family.
         families = [column for column in self.columns if words_in(column.name)[:1] == ("fid",)]
-        if len(families) == 2:
+        if families:
             ids = pairs[0][0].cells + pairs[0][1].cells
-            people = set(zip(families[0].cells + families[1].cells, ids, strict=True))
+            people = set(zip(families[0].cells + families[-1].cells, ids, strict=True))
             if len(people) > len(set(ids)):
                 cause = "an id occurs in several families; join FID and IID into one column"
                 raise self.ask(cause, pairs)
@@ -343,6 +397,8 @@ class Judge:
         if third is None or third.kind is not Kind.IDS:
             return pair
         numbers = [column for column in self.filled if column.kind is Kind.IDS]
+        if self.rows == 1 and len(numbers) > 4 and not self.layout.names:
+            raise self.ask("its one row may hold several edges", [pair], rows=True)
         if self.rows == 2 and len(numbers) == len(self.filled) and not self.layout.names:
             turned = "its two rows may be the ends of edges; if so, turn them into columns"
             if len(numbers) > 4 or loops(first, second):
@@ -356,6 +412,10 @@ class Judge:
                 raise self.ask("its rows may list neighbours", [pair], rows=True)
         counter = first.steps <= {1} and (self.rows > 1 or first.cells == ["0"])
         if not (counter or (self.rows >= 8 and min(first.steps, default=0) > 0)):
+            others = [c for c in numbers if c.index > first.index and c.may_be_vertices]
+            for other in pairwise(others if self.layout.names else others[:2]):
+                if self.outweighs(other, pair):
+                    raise self.ask("its first column may hold no vertices", [other, pair])
             apart = not overlap(first, second) and not loops(second, third) and self.rows >= 6
             if apart and len(third.values) > 2 and overlap(second, third) > 0.3:
                 self.doubts_if_apart.append(self.doubt(pair, (second, third)))
@@ -373,6 +433,17 @@ class Judge:
         if from_zero and not self.layout.names:
             self.doubts.append(self.doubt(pair, (second, third)))
         return pair
+
+    def outweighs(self, other: Pair, pair: Pair) -> bool:
+        """Whether later columns of ids look more like ends than the first two do."""
+        varied = min(len(column.values) for column in (pair[0], *other)) > 1
+        if not varied or 20 * loops(*other) > self.rows or likeness(*other) < 0.3:
+            return False
+        if self.table.whole and not overlap(*other):
+            return False
+        if not self.layout.names:
+            return pair[0].distinct and not likeness(*pair) and not overlap(pair[0], other[1])
+        return 2 * likeness(*pair) < likeness(*other) or (self.table.whole and not overlap(*pair))
 
     def doubt(self, pair: Pair, other: Pair) -> str:
         titles = " and ".join(column_title(self.layout.names, end.index) for end in pair)

@@ -35,6 +35,7 @@ FURTHER_SIDES = (
     ("start", "end"), ("start", "ziel"), ("row", "col"), ("row", "column"), ("links", "rechts"),
     ("gauche", "droite"), ("de", "a"), ("da", "a"), ("query", "subject"), ("query", "target"),
     ("i", "ii"), ("erste", "zweite"), ("erster", "zweiter"), ("premier", "second"),
+    ("", "other"), ("", "conflicting"), ("", "clashing"), ("", "related"), ("", "adjacent"),
 )  # fmt: skip
 THIRD_SIDES = {"2": "3", "1": "2", "b": "c", "j": "k", "y": "z", "second": "third", "two": "three"}
 VERTICES = words(
@@ -60,8 +61,11 @@ THINGS = PEERS | words(
 )
 RELATIONS = words(
     "other with conflict conflicts conflicting clash clashes overlaps excludes incompatible "
-    "adjacent related mit konflikt avec conflit con conflicto conflitto met"
+    "clashing adjacent related mit konflikt avec conflit con conflicto conflitto met"
 )
+# A column of truth values with such a name says whether its row is an edge.
+VERDICTS = RELATIONS | words("edge link linked connected overlap compatible value weight")
+RESOURCES = words("resource slot room good group clique ressource gruppe groupe recurso grupo")
 INDEXES = words("id index idx edge edgeid no nr num number row line key unnamed n")
 MISSING = words("na n/a nan null none nil #n/a <na> \\n ? - --")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-ZÀ-Ü/0]{3,8}[!?])")
@@ -94,6 +98,7 @@ def named_pairs(names: list[str]) -> list[NamedPair]:
             parts = parts if len(parts) > 1 else tuple(filter(None, glued.groups()))
         for place, side in enumerate(parts):
             sides[parts[:place] + parts[place + 1 :]].setdefault(side, column)
+        sides[parts].setdefault("", column)
     pairs = []
     for stem, found in sides.items():
         if MEASURES.intersection(stem):
@@ -104,7 +109,7 @@ def named_pairs(names: list[str]) -> list[NamedPair]:
             pairs.append(NamedPair((heads[0], tails[0]), of_vertices or not stem, stem))
             continue
         for first, second in FURTHER_SIDES:
-            if first in found and second in found and (stem or first not in "01x"):
+            if first in found and second in found and (stem or first not in ("", "0", "1", "x")):
                 third = THIRD_SIDES.get(second) in found
                 pairs.append(NamedPair((found[first], found[second]), of_vertices, stem, third))
                 break
@@ -146,6 +151,11 @@ def is_weight(name: str) -> bool:
     parts = words_in(re.sub(r"[(\[].*", "", name[:80]))
     rest = [word for word in parts if word not in VERTICES]
     return len(rest) == 1 and (rest[0] in WEIGHTS or rest[0] in ("nodeweight", "vertexweight"))
+
+
+def is_resource(name: str) -> bool:
+    parts = {word.removesuffix("s") for word in words_in(name[:80])}
+    return bool(parts & RESOURCES) and parts <= RESOURCES | VERTICES | INDEXES
 
 
 def is_index(name: str) -> bool:

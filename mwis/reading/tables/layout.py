@@ -60,7 +60,7 @@ def find_layout(table: Table, header: bool | None, wanted: Sequence[object] = ()
     start = count_titles(rows)
     if header is not False:
         for index in range(start, min(len(rows), MOST_TITLE_ROWS + 1)):
-            if names_columns(rows[index], rows[index + 1 :], wanted):
+            if names_columns(rows[index], rows[start:index] + rows[index + 1 :], wanted):
                 return with_header(rows, index)
             if has_ids(rows[index]) or (table.separator != BLANKS and index > start + 1):
                 break
@@ -212,6 +212,21 @@ def with_counts(layout: Layout, whole: bool) -> Layout:
     if None in ids or max(filter(None, ids), default=0) > n or n == 0:
         return layout
     return Layout(body, [], layout.titles, counts)
+
+
+def first_edge_row(rows: list[Row]) -> Row | None:
+    """Where the edges start, if the vertices are listed above them with a weight or a name."""
+    gaps = [i for i in range(1, len(rows)) if rows[i].number > rows[i - 1].number + 1]
+    parts = [(rows[:gap], rows[gap:]) for gap in gaps[:1]]
+    n, m = (id_in(rows[0].cell(column)) or 0 for column in (0, 1))
+    if n and m and len(rows) == 1 + n + m:
+        parts.append((rows[1 : 1 + n], rows[1 + n :]))
+    for above, below in parts:
+        vertices, others = ({row.cell(column) for row in above} for column in (0, 1))
+        ends = {row.cell(column) for row in below for column in (0, 1)}
+        if len(vertices) == len(above) > 2 and ends <= vertices and len(others - vertices) > 1:
+            return below[0]
+    return None
 
 
 def is_narrow(layout: Layout) -> bool:

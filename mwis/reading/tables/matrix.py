@@ -78,7 +78,7 @@ def looks_adjacent(block: FloatArray) -> bool:
         return True
     if n == 3:
         return not (np.tril(block).any() and np.triu(block).any())
-    return symmetric or not diagonal.any() or 2 * np.count_nonzero(block) < n * n
+    return symmetric or not diagonal.any() or 2 * int(np.count_nonzero(block)) < n * n
 
 
 def find_matrix(table: Table, options: InputOptions) -> Matrix | None:
@@ -204,6 +204,8 @@ def is_convincing(rows: list[Row], matrix: Matrix, block: FloatArray) -> bool:
         return False
     if n == 1 or any(pair.certain and not pair.third for pair in named_pairs(top[:8])):
         return False
+    if n == 3 and not (top or beside) and block.max() > 1 and not block[:, 1].any():
+        return False  # such as 1 - 2
     if flags:
         return n > 2 or bool((block == block.T).all())
     if n == 2 and not (words or (top and beside)) and (block == np.round(block)).all():

@@ -10,7 +10,7 @@ from mwis.arrays import AnyArray, BoolArray, Int32Array
 from mwis.problem.labels import excerpt
 from mwis.reading.naming import Named, ids_among
 from mwis.reading.options import InputOptions
-from mwis.reading.spellings import in_order
+from mwis.reading.spellings import LOST_VALUES, in_order
 from mwis.reading.tables.columns import Kind, kind_of, without_comment
 from mwis.reading.tables.conditions import NotANumber
 from mwis.reading.tables.headers import MISSING, SPREADSHEET_ERROR, column_title
@@ -25,7 +25,6 @@ from mwis.system.memory import require_bytes
 from mwis.system.text import counted
 
 BYTES_PER_ROW = 32
-LOST_VALUES = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<NA>", "\\N")
 
 
 def texts_in(cells: Cells) -> Iterator[Texts]:

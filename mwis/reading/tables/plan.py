@@ -52,7 +52,7 @@ def plan_pairs(table: Table, options: InputOptions) -> Plan:
     else:
         judge = Judge(table, layout)
         try:
-            pair = judge.ends()
+            pair = judge.ends(filtered=condition is not None)
             columns = pair[0].index, pair[1].index
         except Unclear:
             if options.format != "edgelist" or judge.columns[0].kind is not Kind.IDS:

@@ -7,9 +7,9 @@ import numpy as np
 from mwis.reading.contents import Contents, Request, Uses
 from mwis.reading.naming import Named, contents_of_names
 from mwis.reading.options import InputOptions
-from mwis.reading.spellings import suspicions
+from mwis.reading.spellings import resource_suspicions
 from mwis.reading.tables.columns import Judge
-from mwis.reading.tables.headers import column_title, is_index, sound_like_titles
+from mwis.reading.tables.headers import column_title, is_index, is_resource, sound_like_titles
 from mwis.reading.tables.layout import find_layout, shape_of
 from mwis.reading.tables.opening import open_table
 from mwis.reading.tables.pairs import (
@@ -42,7 +42,7 @@ def read_uses(request: Request) -> Named:
     # An item exists even if --where leaves it no resource.
     (items, [users]), (resources, [used]) = (only_used(pairs.names, [x]) for x in (heads, tails))
     users, used = pairs.where_kept([users, used], dropped)
-    table.warnings += map(table.note, suspicions(resources))
+    table.warnings += map(table.note, resource_suspicions(resources))
     read_as = plan.read_as(len(heads), len(users), "usage table")
     return Named(items, read_as=read_as, warnings=table.warnings, uses=Uses(users, used, resources))
 
@@ -69,7 +69,14 @@ def completed(table: Table, options: InputOptions, weighed: list[str]) -> InputO
         example = ",".join(column_title(layout.names, column.index) for column in columns[:2])
         readings = {f"--columns {example}": "the item's column, then the resource's"}
         raise table.unclear("a row should have just an item and a resource", readings)
-    return replace(options, columns=(columns[0].index + 1, columns[1].index + 1))
+    item, resource = columns
+    if is_resource(item.name) and not is_resource(resource.name):
+        readings = {
+            judge.flag(pair): f"each {pair[0].name} is an item"
+            for pair in ((resource, item), (item, resource))
+        }
+        raise table.unclear("the resource seems to stand before the item", readings)
+    return replace(options, columns=(item.index + 1, resource.index + 1))
 
 
 def starts_with_header(table: Table, rows: list[list[str]], weighed: list[str]) -> bool:

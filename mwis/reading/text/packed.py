@@ -27,7 +27,8 @@ class Packed(Sequence[str]):
         )
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self[:])
+        names: list[str] = self[:]
+        return iter(names)
 
 
 def joined(names: Sequence[str]) -> str:

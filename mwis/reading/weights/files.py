@@ -19,7 +19,7 @@ from mwis.reading.text.numbers import parse_numbers
 from mwis.reading.text.records import Dialect, Kind, read_records
 from mwis.reading.text.rows import BLANKS, as_id, separator_byte
 from mwis.reading.text.source import agreeing, on_root, opened
-from mwis.reading.weights.amounts import Doubtful, plain_numbers
+from mwis.reading.weights.amounts import PLAIN, Doubtful, plain_numbers
 from mwis.reading.weights.layout import WeightLayout, find_weights, is_weight_cell
 from mwis.reading.weights.placing import COMPLAINTS
 from mwis.system.memory import require_bytes
@@ -180,6 +180,9 @@ def numbers_of(table: Table, texts: list[str], labels: list[str], lines: list[in
         raise table.error(str(doubt), lines[doubt.index]) from None
     if may_group_thousands(table, texts) and not any("," in text for text in texts):
         index = next(index for index, text in enumerate(texts) if "." in text)
+        # No program prints 1.500 beside 30, unless the point groups thousands.
+        if any(map(str.isdigit, texts)) and any("." in x and x[-1] == "0" for x in texts):
+            raise table.error(f"the weight '{texts[index]}' is ambiguous; {PLAIN}", lines[index])
         table.warn(f"took the point in '{texts[index]}' for a decimal one", lines[index])
     for bad in np.flatnonzero(values["flaw"] >= Flaw.NOT_FINITE)[:1]:
         vertex = f"vertex {excerpt(labels[bad])}" if labels else "the vertex"

@@ -123,11 +123,8 @@ def weight_column(table: Table, names: list[str], columns: list[list[str]], head
     found = [index for index in range(len(columns)) if is_weight(names[index])]
     filled = [index for index, cells in enumerate(columns) if any(cells) or names[index]]
     if not found and len(filled) <= 2:
-        return (
-            filled[0]
-            if numeric == filled[:1] and headed and is_measure(names[filled[0]])
-            else max(1, *filled)
-        )
+        leads = headed and filled[0] in numeric and weighs(names[filled[0]], names[filled[-1]])
+        found = [filled[0] if leads else max(1, *filled)]
     if not found:
         first = (
             filled[1]
@@ -151,6 +148,13 @@ def weight_column(table: Table, names: list[str], columns: list[list[str]], head
             readings,
         )
     return found[0]
+
+
+def weighs(name: str, other: str) -> bool:
+    """Whether the first of two columns holds the weights, and the other the labels."""
+    if name == other or is_measure(name) or is_measure(other):
+        return is_measure(name) and (name == other or not is_measure(other))
+    return is_label(other) and not (is_label(name) or is_index(name))
 
 
 def is_label(name: str) -> bool:
