@@ -68,11 +68,12 @@ class Turns(Struct):
     unsolved: int  # and not lent
     current: int = 0
     allowance: int = FIRST_ALLOWANCE
-    is_task: bool = False  # the only component is searched just once, under the search's roles
+    is_task: bool = False  # the only component is searched to the end, under the search's roles
     # Of the attempt:
     started: int = 0  # the work count when it began
     trial: int = 0  # the work after which it is given up for another kind
     best: int = 0  # the component's, when it began
+    scouting: bool = False  # its trial only looks for a good set, and ends with a fresh start
 
 
 @entry
@@ -97,9 +98,10 @@ def choose_root_engine(turns: Turns) -> None:
             component.foreseen = root.foreseen
         if root.foreseen <= (probe if dense else search.patience):
             root.deadline = root.started + 4 * probe
-        elif dense and component.cost == 0 and not turns.is_task:
+        elif dense and whole and component.cost == 0:
             # Foresight is far too gloomy under a poor set, and bitsets soon find a good one.
             turns.trial = root.started - turns.started + RELAXING * search.size // 8
+            turns.scouting = True
             component.cost = NONE
         else:
             turn_to_branching(search)
@@ -110,7 +112,7 @@ def choose_root_engine(turns: Turns) -> None:
 def start_attempt(turns: Turns) -> None:
     search, graph = turns.search, turns.search.graph
     component = turns.components[turns.current]
-    turns.started, turns.best = graph.work, component.best
+    turns.started, turns.best, turns.scouting = graph.work, component.best, False
     is_new = search.low != component.low or search.high != component.high
     search.low, search.high, search.grain = component.low, component.high, component.grain
     search.size = total = 0
@@ -158,7 +160,7 @@ def lower_bound_to(components: Components, index: int, weight: int, cost: int) -
 def end_trial(turns: Turns) -> bool:
     """Decide how to go on after the trial; return whether the attempt should."""
     component = turns.components[turns.current]
-    if turns.trial < trial_for(turns.search.size):
+    if turns.scouting:
         return False
     if component.foreseen <= IN_SIGHT:
         turns.trial = FOREVER

@@ -54,6 +54,11 @@ class Batch:
         return self.search.graph.work - self._turns.started
 
     @property
+    def scouting(self) -> bool:
+        """Whether the attempt under way will start afresh, so that none of it is worth giving."""
+        return self._turns.scouting and self.unsolved > 0
+
+    @property
     def upper_bound(self) -> int:
         return int(self._turns.components["upper"].sum())
 

@@ -78,7 +78,7 @@ class Worker:
         if batch.unsolved:
             batch.advance(POLL)
             if self._is_first:
-                self._is_first, self.foreseen = False, batch.foreseen
+                self._is_first, self.foreseen = batch.scouting, batch.foreseen
             if batch.search.answer_weight > self.to_beat:
                 self.found = batch.search.answer_weight
                 self._spread(self.found)
@@ -116,7 +116,7 @@ class Worker:
         if self._tasks:
             return self._tasks.pop(0)
         roles = np.empty(self._n, np.int8)
-        bound = give_task(self.batch.search, roles)
+        bound = NONE if self.batch.scouting else give_task(self.batch.search, roles)
         return None if bound == NONE else (min(bound, self.batch.upper_bound), roles)
 
     def _send(self, rank: int, kind: int, weight: int = 0, roles: Int8Array | None = None) -> None:

@@ -69,6 +69,23 @@ def test_tasks_from_below_folds_and_parts_keep_the_optimum(monkeypatch):
     assert stolen > 30
 
 
+@pytest.mark.parametrize("seed", [2, 3])
+def test_ranks_that_start_from_no_set_do_about_the_work_of_one(seed):
+    sample = dense_sample(seed, 500, 0.6)
+    alone = batch_of(sample)
+    optimum = sample.weight_of(finish(alone, 10**6))
+
+    def program(comm):
+        mine = Component(batch_of(sample), 0) if comm.rank == 0 else None
+        shared, work = SharedSearch(comm, 0, mine), 0
+        while shared.is_open:
+            work += shared.advance(Asynchronous(1), math.inf, 10**6)
+        assert mine is None or mine.best == optimum
+        return work
+
+    assert simulate(2, program, seed)[0] < 1.5 * alone.search.graph.work
+
+
 def prove(graph, work=10**6):
     prover = Prover(graph)
     prover.advance(math.inf, Clock(), work)
