@@ -1,14 +1,12 @@
 """How soon `exact` proves an optimum: beside the specialists, and on two ranks; and its bounds.
 
-MWIS_TSM is a command that runs TSM-MWC on the complement of a METIS file and prints JSON with
-"weight" and "seconds". MWIS_RELEASE is the `mwis` that the column `exact_s` of the data folder's
-applications/targets.tsv was measured with; it scales the listed time of a peer that is not at hand.
+MWIS_TSM and MWIS_WGYC are commands that run TSM-MWC, on the complement, and WeGotYouCovered. Each
+takes a METIS file and prints JSON with "weight" and "seconds". For a peer that is not at hand, the
+time is quoted from the data folder's applications/targets.tsv.
 """
 
 import csv
-import json
 import os
-import subprocess
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +25,7 @@ from mwis.writing.writers import write_metis
 
 PROOF_SECONDS = 60.0
 CP_SAT_WORKERS = 8
+COMMANDS = {"TSM-MWC": "MWIS_TSM", "WeGotYouCovered": "MWIS_WGYC"}
 FLAGS = {"-": {}, "--complement": {"complement": True}, "--format sets": {"format": "sets"}}
 # Single components that take seconds: two for bitsets and one for branch-and-reduce.
 SHARED = ("p_hat500-3", "code-11-20-6-5")
@@ -47,6 +46,8 @@ HARD = (
     "dimacs-weighted-clique/keller4.clq",
 )
 
+Line = tuple[str, str, float | None, float | None]  # a graph, a peer, its seconds and ours
+
 
 def run(bench: Bench) -> None:
     targets = target_rows(bench)
@@ -62,7 +63,7 @@ def run(bench: Bench) -> None:
     report_bounds(bench)
 
 
-def compare(title: str, lines: list[tuple[str, str, float | None, float | None]]) -> None:
+def compare(title: str, lines: list[Line]) -> None:
     rows: list[list[Value]] = [[*line, ratio(line[3], line[2])] for line in lines]
     if ratios := [row[-1] for row in rows if isinstance(row[-1], float)]:
         rows.append(["geometric mean", None, None, None, geometric_mean(ratios)])
@@ -85,36 +86,29 @@ def proof_seconds(row: Row | None) -> float | None:
     return seconds(row) if row and row["optimal"] else None
 
 
-def race(bench: Bench, source: Source, peer: str) -> tuple[float | None, float | None]:
-    """The peer's seconds and ours."""
-    theirs = None
+def job_of(peer: str) -> Job | None:
     if peer == "CP-SAT":
-        theirs = Job("cp-sat", CP_SAT_WORKERS, time_limit=PROOF_SECONDS)
-    elif peer == "TSM-MWC" and (command := os.environ.get("MWIS_TSM")):
-        theirs = parse_command(f"{peer}={command} {{graph}}")
-    ours, row = bench.run(source, [Job("exact", time_limit=PROOF_SECONDS), theirs])
-    if ours and row and ours["optimal"] and row["weight"] > ours["weight"]:
-        raise AssertionError(f"{source.name}: {peer} beats a proven optimum")
-    return proof_seconds(row) if peer == "CP-SAT" else seconds(row), proof_seconds(ours)
+        return Job("cp-sat", CP_SAT_WORKERS, time_limit=PROOF_SECONDS)
+    command = peer in COMMANDS and os.environ.get(COMMANDS[peer])
+    return parse_command(f"{peer}={command} {{graph}}") if command else None
 
 
-def against_target(
-    bench: Bench, source: Source, target: dict[str, str]
-) -> tuple[str, str, float | None, float | None]:
-    peer, listed = target["prover"], float(target["prover_s"])
-    theirs, ours = race(bench, source, peer)
-    if theirs is not None:
-        return source.name, peer, theirs, ours
-    if (release := os.environ.get("MWIS_RELEASE")) and not target["exact_s"].startswith(">"):
-        flags = [] if target["flags"] == "-" else target["flags"].split()
-        command = [release, "run", source.argument, *flags, "--algo", "exact", "-n", "1", "--json"]
-        report = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-        scale = report["seconds"]["solve"] / float(target["exact_s"])
-        return source.name, f"{peer}, scaled", listed * scale, ours
-    return source.name, f"{peer}, as listed", listed, ours
+def race(bench: Bench, source: Source, peer: str) -> Line:
+    ours, row = bench.run(source, [Job("exact", time_limit=PROOF_SECONDS), job_of(peer)])
+    theirs = seconds(row) if peer in COMMANDS else proof_seconds(row)  # a command ends on a proof
+    if ours and row and ours["optimal"] and theirs is not None and row["weight"] != ours["weight"]:
+        raise AssertionError(f"{source.name}: {peer} proves another optimum")
+    return source.name, peer, theirs, proof_seconds(ours)
 
 
-def against_family(bench: Bench, name: str) -> tuple[str, str, float | None, float | None]:
+def against_target(bench: Bench, source: Source, target: dict[str, str]) -> Line:
+    name, peer, theirs, ours = line = race(bench, source, target["prover"])
+    return (
+        line if theirs is not None else (name, f"{peer}, quoted", float(target["prover_s"]), ours)
+    )
+
+
+def against_family(bench: Bench, name: str) -> Line:
     peer, make = FAMILIES[name]
     conflicts, weights = make(np.random.default_rng(0))
     conflicts = np.triu(conflicts, 1)
@@ -122,7 +116,7 @@ def against_family(bench: Bench, name: str) -> tuple[str, str, float | None, flo
     lists = prefix_sums(conflicts.sum(axis=1)), conflicts.nonzero()[1]
     path = bench.experiment.folder / f"{name}.graph"
     write_metis(from_adjacency(SingleRank(), *lists, weights), path)
-    return name, peer, *race(bench, Source(name, str(path)), peer)
+    return race(bench, Source(name, str(path)), peer)
 
 
 def speed_up(bench: Bench, source: Source) -> list[Value]:
