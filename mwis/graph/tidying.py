@@ -113,12 +113,13 @@ def tidy_lists(
 
 @kernel
 def insertion_sort(row: Int32Array) -> None:
+    """Passing all earlier entries costs less than a mispredicted stop at the right one."""
     for i in range(1, len(row)):
-        value, hole = row[i], i
-        while hole > 0 and row[hole - 1] > value:
-            row[hole] = row[hole - 1]
-            hole -= 1
-        row[hole] = value
+        value = row[i]
+        if row[i - 1] > value:
+            for j in range(i):
+                row[j], value = min(row[j], value), max(row[j], value)
+            row[i] = value
 
 
 @kernel
