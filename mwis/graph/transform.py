@@ -71,14 +71,21 @@ def induced(graph: Graph, keep: BoolArray) -> Graph:
     return Graph(comm, boundaries, offsets, neighbours, graph.weights[kept], ghost_ids[ghosts], m)
 
 
+@entry
+def mark_neighbours(
+    offsets: Int64Array, neighbours: Int32Array, vertices: Int64Array, marks: BoolArray
+) -> None:
+    for v in vertices:
+        for u in span(neighbours, offsets[v], offsets[v + 1] - offsets[v]):
+            marks[u] = True
+
+
 def ghosts_next_to(graph: Graph, marked: BoolArray) -> BoolArray:
     """For each ghost, whether it has a marked owned neighbour. Not collective."""
-    found = np.zeros(len(graph.ghost_ids), np.bool_)
-    if len(found):
-        crossing = np.repeat(marked, graph.degrees())
-        crossing &= graph.neighbours >= graph.owned
-        found[graph.neighbours[crossing] - graph.owned] = True
-    return found
+    found = np.zeros(len(graph.weights), np.bool_)
+    if len(graph.ghost_ids):
+        mark_neighbours(graph.offsets, graph.neighbours, np.flatnonzero(marked), found)
+    return found[graph.owned :]
 
 
 def redistribute(graph: Graph, owners: AnyArray) -> tuple[Graph, Route]:

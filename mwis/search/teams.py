@@ -19,7 +19,7 @@ from mwis.search.scheduler import METHODS, LocalSearch
 LARGEST_COPY = 12 << 20
 # A smaller graph is split too if that gives each rank this many and cuts few edges.
 SMALLEST_REGION = 1 << 19
-LARGEST_CUT = 0.02
+LARGEST_CUT, SAMPLED_ARCS = 0.02, 1 << 14
 # Narrow bands keep the load even. Where this share of the vertices is barred, wide bands and short
 # leases matter more.
 NARROW_BAND, WIDE_BAND, MANY_BARRED = 1 / 8, 1 / 3, 0.1
@@ -211,8 +211,9 @@ def suits_cores(graph: Graph) -> bool:
 
 
 def is_easy_to_split(graph: Graph) -> bool:
-    cut = graph.comm.sum(int(np.count_nonzero(graph.neighbours >= graph.owned))) // 2
-    return graph.comm.size > 1 and cut <= LARGEST_CUT * graph.m
+    step = len(graph.neighbours) // SAMPLED_ARCS + 1
+    cut = graph.comm.sum(step * int(np.count_nonzero(graph.neighbours[::step] >= graph.owned)))
+    return graph.comm.size > 1 and cut <= LARGEST_CUT * 2 * graph.m
 
 
 def suits_regions(graph: Graph) -> bool:

@@ -35,7 +35,7 @@ EXTRACTING, REDUCING, SEARCHING, BOUNDING, PEELING = 1.5, 2, 4, 1, 10
 AMPLE = 40
 PLENTY = 400  # the cost of building a kernel no longer counts
 WARMING, WARMING_SHARE = 16, 0.04  # the most for a search before the rules
-COVERING = 9  # until a cover by cliques has given a good set
+COVERING, CORING = 11, 0.4  # until a cover by cliques, or a search of cores, has given a good set
 LEAST_KEPT = 0.9  # of the vertices, in a kernel that is not worth any more edges
 LEAST_WAIT = 1 << 18  # vertices plus edges on which the rules take a noticeable time
 
@@ -222,7 +222,7 @@ class Run:
             sweeps *= SWEEP_GROWTH
 
     def _can_search(self, graph: Graph) -> bool:
-        return self._budget.fits(1 if suits_cores(graph) else SEARCHING, graph)
+        return self._budget.fits(CORING if suits_cores(graph) else SEARCHING, graph)
 
     def _bound(self, graph: Graph, offset: int, sweeps: int) -> None:
         self._record.limit(offset + quick_bound(graph, sweeps))
