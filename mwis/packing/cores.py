@@ -6,8 +6,9 @@ from mwis.arrays import BoolArray
 from mwis.graph.sets import most_edges
 from mwis.packing.rounds import Rounds
 
-# At first a core has at most this many conflicts, or so many for each use if that is more.
-MOST_EDGES, EDGES_PER_USE = 1 << 21, 2
+# At first a core has at most this many conflicts, or one for so many uses if that is more. Its
+# search then needs less memory than the rounds.
+MOST_EDGES, USES_PER_EDGE = 1 << 21, 2
 # Its further items, for each of the best set: at first, and the range after one that stayed open.
 FIRST_BREADTH, NARROWEST, BROADEST = 2, 1, 16
 # A core that is proven allows this many times its conflicts, up to a limit that memory sets.
@@ -21,7 +22,7 @@ class Cores:
 
     def __init__(self, rounds: Rounds, rng: np.random.Generator) -> None:
         self._rounds, self._rng = rounds, rng
-        self._most_edges = max(MOST_EDGES, EDGES_PER_USE * len(rounds.sets.resources))
+        self._most_edges = max(MOST_EDGES, len(rounds.sets.resources) // USES_PER_EDGE)
         self._breadth: float = FIRST_BREADTH
 
     def whole(self) -> BoolArray | None:

@@ -54,7 +54,7 @@ def test_sets_their_expansion_and_brute_force_agree(solver):
 
 def test_no_report_claims_too_much_when_cores_leave_items_out(monkeypatch):
     monkeypatch.setattr(cores, "MOST_EDGES", 4)
-    monkeypatch.setattr(cores, "EDGES_PER_USE", 0)
+    monkeypatch.setattr(cores, "USES_PER_EDGE", 1 << 30)
     for seed in range(60):
         sample, reports = bids(34, 14, 3, seed), []
         options = Options(seed=seed, iterations=seed % 3, progress=reports.append)
