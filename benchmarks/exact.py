@@ -30,6 +30,7 @@ FLAGS = {"-": {}, "--complement": {"complement": True}, "--format sets": {"forma
 # Single components that take seconds: two for bitsets and one for branch-and-reduce.
 SHARED = ("p_hat500-3", "code-11-20-6-5")
 SHARED_SPARSE = "gnm:n=280,degree=9"
+SHARED_REPEATS, FIRST_SEED = 5, 100  # unused seeds, so that one rank and two are timed in turn
 PEER = "kamis-branch-reduce"
 LONGEST_SECONDS = 5.0
 BOUND_SECONDS = 2.0
@@ -120,7 +121,8 @@ def against_family(bench: Bench, name: str) -> Line:
 
 
 def speed_up(bench: Bench, source: Source) -> list[Value]:
-    jobs = [Job("exact", ranks, time_limit=PROOF_SECONDS) for ranks in (1, 2)]
+    bench = replace(bench, repeats=max(bench.repeats, SHARED_REPEATS))
+    jobs = [Job("exact", ranks, seed=FIRST_SEED, time_limit=PROOF_SECONDS) for ranks in (1, 2)]
     one, two = map(proof_seconds, bench.run(source, jobs))
     return [source.name, one, two, ratio(one, two)]
 

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
 from benchmarks.frame import Bench, geometric_mean, peak_bytes, ratio, seconds, table
 from mwis.compare.markup import Value, mebibytes, percent
@@ -50,7 +51,7 @@ def run(bench: Bench) -> None:
         rows = bench.run(source, jobs)
         results[source.name] = dict(zip([PEER, *JOBS], rows, strict=True))
         peer = rows[0]["counters"]["process_seconds"] if rows[0] else None
-        whole[source.name] = [peer, *whole_process_seconds(source, bench.experiment.folder)]
+        whole[source.name] = [peer, *whole_process_seconds(bench, source)]
 
     def figures(names: Sequence[str], figure: Callable[[Row], Value]) -> list[list[Value]]:
         return [
@@ -123,16 +124,19 @@ def with_means(
     return [[name, *map(shown, line)] for name, line in lines.items()]
 
 
-def whole_process_seconds(source: Source, folder: Path) -> list[float | None]:
+def whole_process_seconds(bench: Bench, source: Source) -> list[float | None]:
+    """The median of each command's runs."""
+
     def timed(*arguments: str) -> float | None:
         started = time.perf_counter()
         done = subprocess.run([sys.executable, "-m", "mwis", *arguments], stdout=subprocess.DEVNULL)
         return time.perf_counter() - started if done.returncode == 0 else None
 
-    path, generated = source.argument, folder / "generated.graph"
+    path, generated = source.argument, bench.experiment.folder / "generated.graph"
     if not Path(path).exists():
         path = str(generated)
         timed("convert", source.argument, path)
-    times = [timed("run", path, "--algo", *command.split()) for command in WHOLE_COMMANDS]
+    commands = [("run", path, "--algo", *command.split()) for command in WHOLE_COMMANDS]
+    rounds = [[timed(*command) for command in commands] for _ in range(bench.repeats)]
     generated.unlink(missing_ok=True)
-    return times
+    return [None if None in times else median(times) for times in zip(*rounds, strict=True)]
