@@ -99,6 +99,8 @@ def test_json_of_nodes(file, document):
         ('/* by hand */\nstrict digraph "my graph" {\n a -> b\n}', "Graphviz DOT; convert it"),
         ('<?xml version="1.0"?>\n<gexf version="1.2"></gexf>', "GEXF; in Python"),
         ("c three clauses\np cnf 3 1\n1 -2 0\n", "CNF formula"),
+        ('// saved today\n{"a": ["b"]}', "JSON below a comment"),
+        ("```csv\na,b\n```\n", "Markdown"),
         (":Fa@x^\n", "sparse6"),
         ("nodedef>name\na\n", "GDF"),
         ("version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),

@@ -87,6 +87,7 @@ def test_a_folder_has_cliques_beside_its_edges(file, tmp_path):
         ("[1, 2]\n[2, 3]\n", "groups", "brackets"),
         ("a,van,3\nb,van,4\n", "usage", "--columns"),
         ("job,needs\na,van\nb,\n", "usage", "line 3"),
+        ("job,needs\nj1,\nj2,\n", "usage", "line 2: each row needs an item and a resource"),
         ("room,guest\nr1,g1\nr1,g2\nr2,g2\n", "usage", "--columns guest,room"),
         ("id,weight,needs\n1,5,van\n2,8,van,ana\n", "sets", "seems to name the rows"),
         ("group,member 1,member 2\n7,1,2\n8,2,3\n", "groups", "seems to name the rows"),

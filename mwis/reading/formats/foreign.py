@@ -46,6 +46,8 @@ PATTERNS = (
         rb'(?s)(\s|(//|#)[^\n]*\n|/\*.*?\*/)*+(strict\s+)?(di)?graph\s*("[^"]*"|[\w.]*)\s*\{',
         "Graphviz DOT; convert it with gv2gml",
     ),
+    (b"```", rb"\s*```", "a block of Markdown; remove the lines of backticks"),
+    (b"//", rb'(\s*//.*\n)++\s*(\[\s*[\[{]|\{\s*")', "JSON below a comment; remove that"),
     (b"cnf", rb"(c.*\n|\s*\n)*+p\s+w?cnf\s", CNF),
     (b"6<<", rb">>(sparse6|digraph6)<<", "sparse6 or digraph6; convert it with nauty's copyg -g"),
     (b":", rb"[:&][?-~]+\s*$", "sparse6; convert it with nauty's copyg -g"),

@@ -172,13 +172,15 @@ class Judge:
     def require_no_verdict(self, pair: Pair) -> None:
         for column in self.filled:
             truths = {TRUTH.get(cell.lower(), id_in(cell)) for cell in column.values}
-            telling = VERDICTS.intersection(words_in(column.name)) or loops(*pair) > 1
-            if column.name and column not in pair and truths == {0, 1} and telling:
-                readings = {
-                    f"--where '{column.name}=1'": "only these rows are edges",
-                    self.flag(pair): "every row is one",
-                }
-                raise self.table.unclear(f"{column.name} may say which rows are edges", readings)
+            if not column.name or column in pair or truths != {0, 1}:
+                continue
+            cause = f"{column.name} may say which rows are edges"
+            where = f"--where '{column.name}=1'"
+            if VERDICTS.intersection(words_in(column.name)) or loops(*pair) > 1:
+                readings = {where: "only these rows are edges", self.flag(pair): "every row is one"}
+                raise self.table.unclear(cause, readings)
+            if is_measure(column.name):
+                self.doubts.append(f"took every row for an edge, but {cause}; if so, use {where}")
 
     def doubt_geometry(self, pair: Pair) -> None:
         first, second = pair

@@ -64,7 +64,7 @@ RELATIONS = words(
     "clashing adjacent related mit konflikt avec conflit con conflicto conflitto met"
 )
 # A column of truth values with such a name says whether its row is an edge.
-VERDICTS = RELATIONS | words("edge link linked connected overlap compatible value weight")
+VERDICTS = RELATIONS | words("edge link linked connected overlap compatible")
 RESOURCES = words("resource slot room good group clique ressource gruppe groupe recurso grupo")
 INDEXES = words("id index idx edge edgeid no nr num number row line key unnamed n")
 MISSING = words("na n/a nan null none nil #n/a <na> \\n ? - --")

@@ -32,6 +32,7 @@ class Plan:
         text += f", columns {first} and {second}" if names or width > 2 else ""
         used = {*self.columns, self.condition_column if self.condition else -1}
         filled = {i for row in self.layout.body for i, cell in enumerate(row.cells[:width]) if cell}
+        filled |= {i for i, name in enumerate(names) if name}
         text += ignoring("column", [column_title(names, c) for c in sorted(filled - used)])
         return text + (f", {kept:,} where {self.condition.text}" if self.condition else "")
 

@@ -65,7 +65,9 @@ def completed(table: Table, options: InputOptions, weighed: list[str]) -> InputO
         columns = columns[
             bool(layout.names) and is_index(columns[0].name) and not columns[0].name :
         ]
-    if len(columns) != 2:
+    if len(columns) < 2:
+        raise table.error("each row needs an item and a resource", layout.body[0].number)
+    if len(columns) > 2:
         example = ",".join(column_title(layout.names, column.index) for column in columns[:2])
         readings = {f"--columns {example}": "the item's column, then the resource's"}
         raise table.unclear("a row should have just an item and a resource", readings)
