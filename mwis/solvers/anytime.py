@@ -6,6 +6,7 @@ A step that would not fit into the time gives way to a cheaper one.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -35,6 +36,7 @@ EXTRACTING, REDUCING, SEARCHING, BOUNDING, PEELING = 1.5, 2, 4, 1, 10
 AMPLE = 40
 PLENTY = 400  # the cost of building a kernel no longer counts
 WARMING, WARMING_SHARE = 16, 0.04  # the most for a search before the rules
+MISLED = 2  # for beliefs and kicks to beat a greedy pass, where triangles abound
 COVERING, CORING = 11, 0.4  # until a cover by cliques, or a search of cores, has given a good set
 LEAST_KEPT = 0.9  # of the vertices, in a kernel that is not worth any more edges
 LEAST_WAIT = 1 << 18  # vertices plus edges on which the rules take a noticeable time
@@ -47,7 +49,7 @@ HOPES, PASSES_PER_HOPE = (1.2, 8), 100
 FIRST_SWEEPS, STARTING_SWEEPS, MOST_SWEEPS = 4, 16, 1024
 SWEEP_GROWTH, SWEEPS_IN_PASS = 8, 8
 VERTICES_PER_SWEEP = 16  # a small graph is left to the search
-BELIEF_SHARE = 0.6  # of the time that is left
+BELIEF_SHARE, MISLED_SHARE = 0.6, 0.3  # of the time that is left, without triangles and with them
 POLISHING_SWEEPS = 2
 BOUND_SWEEPS_PER_PASS, MOST_BOUND_SWEEPS = 0.25, 12
 
@@ -72,7 +74,7 @@ class Run:
         self._coverable = on_cores is not None and is_worth_covering(graph)
         tight = has_few_loose_ends(graph)
         # On these graphs the rules are slow, and seldom finish the job.
-        stubborn = is_crowded(graph) or self._coverable or (tight and is_tree_like(graph))
+        stubborn = is_crowded(graph) or self._coverable or (tight and self._tree_like)
         if self._options.initial is not None:
             self._resume(self._options.initial)
         elif stubborn or budget.fits(AMPLE, graph) or not budget.fits(REDUCING, graph):
@@ -81,7 +83,7 @@ class Run:
             return solution
         size, finished = None, False
         if budget.fits(AMPLE if stubborn else REDUCING, graph):
-            if tight and self._options.initial is None and budget.fits(2 * AMPLE, graph):
+            if tight and self._options.initial is None and budget.fits(AMPLE, graph):
                 self._provide_for_a_wait()
             hope = np.clip(budget.passes_left(graph) / PASSES_PER_HOPE, *HOPES)
             patience = Patience(self._options.clock, budget.deadline, hope)
@@ -97,16 +99,24 @@ class Run:
         late = size is None and record.gap > 0 and "samples" not in self._counters
         return Solution(self._best, record.bound, size, self._counters, record.trace, late)
 
+    @cached_property
+    def _tree_like(self) -> bool:
+        return is_tree_like(self._graph)
+
     def _start(self) -> None:
-        graph = self._graph
+        graph, seed, clock = self._graph, self._options.seed, self._options.clock
         with self._budget.timing_a_pass():
-            if self._budget.left() <= 0:
+            if (passes := self._budget.passes_left(graph)) <= 0:
                 chosen = self._best
-            elif is_crowded(graph) or self._coverable:
+            elif is_crowded(graph) or self._coverable or (passes < MISLED and not self._tree_like):
                 chosen = by_weight_ratio(graph)
-            else:
-                self._beliefs = start_beliefs(graph, self._options.seed)
-                chosen = settle(graph, self._beliefs, FIRST_SWEEPS, FIRM, self._options.clock)
+            elif self._tree_like:
+                self._beliefs = start_beliefs(graph, seed)
+                chosen = settle(graph, self._beliefs, FIRST_SWEEPS, FIRM, clock)
+            else:  # triangles mislead beliefs, and kicks soon mend that
+                share = self._budget.share(MISLED_SHARE)
+                chosen = settle(graph, start_beliefs(graph, seed), FIRST_SWEEPS, FIRM, share)
+                chosen = polished(graph, chosen, seed, POLISHING_SWEEPS, clock)
             self._adopt(chosen, "starting")
 
     def _provide_for_a_wait(self) -> None:
@@ -117,9 +127,9 @@ class Run:
         self._bound(graph, 0, sweeps=0)
         if is_crowded(graph):
             self._warm_up(min(WARMING, WARMING_SHARE * budget.passes_left(graph)))
-        else:
-            seed, clock = self._options.seed, budget.share()
-            self._adopt(polished(graph, self._best, seed, POLISHING_SWEEPS, clock), "starting")
+        elif self._tree_like:
+            beliefs = start_beliefs(graph, self._options.seed)
+            self._adopt(settle(graph, beliefs, STARTING_SWEEPS, GENTLE, budget.share()), "starting")
 
     def _solve_as_sets(self, on_cores: Solver) -> Solution | None:
         graph, budget = self._graph, self._budget

@@ -110,6 +110,21 @@ def test_with_no_time_to_search_the_set_still_beats_a_greedy_one(no_shortcut, mo
     assert greedy * 1.05 < weight < solution.upper_bound
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("sample", [grid(50, 1), uniform(2000, 8, 1)], ids=["triangles", "none"])
+def test_a_fair_set_is_at_hand_before_the_rules_start(no_shortcut, monkeypatch, sample, ranks):
+    clock, reduction = Clock(1000), anytime.Reduction
+
+    def interrupted(*arguments):
+        clock.interrupted = True
+        return reduction(*arguments)
+
+    searched = solve(sample, iterations=2)[0]
+    monkeypatch.setattr(anytime, "LEAST_WAIT", 0)
+    monkeypatch.setattr(anytime, "Reduction", interrupted)
+    assert solve(sample, ranks, clock=clock)[0] > 0.975 * searched
+
+
 def test_iterations_repeat_whatever_the_delays(either_team, monkeypatch):
     monkeypatch.setattr(turns, "TURN_WORK", 4)
     sample = uniform(700, 8, 1)
