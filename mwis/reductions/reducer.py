@@ -28,9 +28,9 @@ MOST_WAKE_UPS = 64
 WORTH_FOLDING = 1 / 256
 # With at most this share of the edges cut, little weight depends on ranks peeling in step.
 SMALL_CUT = 1 / 256
-# Otherwise asynchronous ranks lower the threshold this often before they meet again. More would let
-# them drift apart, which costs weight.
-SWEEPS = 2
+# Otherwise two asynchronous ranks lower the threshold this often before they meet again. More
+# sweeps, or more ranks, would drift apart, which costs weight.
+SWEEPS_OF_A_PAIR = 2
 
 
 class Reducer:
@@ -131,7 +131,8 @@ class Reducer:
         may_drift = self.comm.size > 1 and isinstance(self._transport, Asynchronous)
         if may_drift and cut_arcs <= SMALL_CUT * self._source_arcs:
             self._peel_at_own_pace()
-        thresholds = Thresholds(self.comm, graph, self._source_size, SWEEPS if may_drift else 1)
+        sweeps = SWEEPS_OF_A_PAIR if may_drift and self.comm.size == 2 else 1
+        thresholds = Thresholds(self.comm, graph, self._source_size, sweeps)
         self.further_work = thresholds.next_sweep
         while not self.timed_out and (live := thresholds.next_round()):
             self.options.progress(Progress("peeling", 1 - live / start_size))

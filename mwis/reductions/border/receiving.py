@@ -17,7 +17,7 @@ from mwis.reductions.operations import (
     room_to_grow,
 )
 from mwis.reductions.rule_sets import Rule
-from mwis.reductions.rules.lookahead import border_surcharge, peel_if_due
+from mwis.reductions.rules.lookahead import peel_if_due, surcharge
 from mwis.reductions.rules.low_degree import reduce_low
 from mwis.reductions.schedule import is_cramped
 from mwis.reductions.state import DynamicGraph, Kind, Messages, State
@@ -92,7 +92,7 @@ def accept_advice(graph: DynamicGraph, end: int, messages: Messages, i: int) -> 
     if graph.vertex[end].state != State.OWNED or graph.vertex[centre].state > State.GHOST:
         return
     if message.kind == Kind.RATE:
-        extra = border_surcharge(graph, centre, end)
+        extra = surcharge(graph, centre, end)
         if message.tag != border.rank:
             post(border, message.tag, Kind.RATED, message.weight, extra, message.other, NONE)
             return

@@ -15,16 +15,9 @@ from mwis.reductions.state import DynamicGraph, Kind, State
 
 @kernel
 def surcharge(graph: DynamicGraph, centre: int, heavy: int) -> int:
-    """What folding would add to the lighter end's rating."""
+    """Half of what folding would add to the lighter end's rating: close calls are worth a fold."""
     weight, end = graph.vertex[centre].weight, graph.vertex[heavy]
-    return int(end.around - weight - min(weight, end.weight))
-
-
-@kernel
-def border_surcharge(graph: DynamicGraph, centre: int, heavy: int) -> int:
-    """A quarter more: such a fold is dear, and by the time it is made the threshold has fallen."""
-    extra = surcharge(graph, centre, heavy)
-    return extra + (extra >> 2)
+    return int(end.around - weight - min(weight, end.weight)) >> 1
 
 
 @kernel
@@ -43,8 +36,7 @@ def look_ahead(graph: DynamicGraph, centre: int, light: int, heavy: int) -> None
     centre_id, light_id = global_id_of(border, centre), global_id_of(border, light)
     rank = owner_of(border, light)
     if graph.vertex[heavy].state == State.OWNED:
-        extra = border_surcharge(graph, centre, heavy)
-        post(border, rank, Kind.RATED, light_id, extra, centre_id, NONE)
+        post(border, rank, Kind.RATED, light_id, surcharge(graph, centre, heavy), centre_id, NONE)
     else:
         heavy_id = global_id_of(border, heavy)
         post(border, owner_of(border, heavy), Kind.RATE, heavy_id, light_id, centre_id, rank)

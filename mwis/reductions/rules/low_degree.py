@@ -109,7 +109,7 @@ def reduce_degree_two(graph: DynamicGraph, v: int) -> bool:
     elif not owned:
         if graph.threshold > 0:
             look_ahead(graph, v, x, y)
-    elif graph.threshold > 0 and peel_if_due(graph, x, surcharge(graph, v, y) // 2):
+    elif graph.threshold > 0 and peel_if_due(graph, x, surcharge(graph, v, y)):
         return True  # so clearly due that folding first would gain nothing
     else:
         either_way = heavy.weight <= vertex.weight
