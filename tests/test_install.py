@@ -56,7 +56,7 @@ def test_from_a_wheel(tmp_path):
     for folder in ("mwis", "cli", "baselines", "datasets"):
         for path in (source / folder).rglob("*.*"):
             inside = path.relative_to(source).as_posix().removeprefix("mwis/")
-            assert f"mwis/{inside}" in names
+            assert f"mwis/{inside}" in names or path.suffix == ".pyc"
     install_and_run_the_main_job(wheel, tmp_path)
 
 

@@ -5,6 +5,7 @@ import shutil
 import sys
 import threading
 from importlib import import_module
+from importlib.util import cache_from_source
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,8 @@ def check_an_edge(package, script="", **env):
 def edit(path, old, new):
     assert old in path.read_text()
     path.write_text(path.read_text().replace(old, new))
+    # Python would miss an edit that keeps the file's size and second.
+    Path(cache_from_source(path)).unlink(missing_ok=True)
 
 
 def test_every_entry_is_shipped_as_its_source_stands():
