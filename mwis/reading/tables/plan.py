@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 from mwis.reading.contents import ignoring
 from mwis.reading.options import InputOptions
-from mwis.reading.tables.columns import ROW_READINGS, Judge, Kind
+from mwis.reading.tables.columns import Kind
 from mwis.reading.tables.conditions import Condition, parse_condition
 from mwis.reading.tables.headers import column_title, find_column, named_pairs
+from mwis.reading.tables.judge import ROW_READINGS, Judge
 from mwis.reading.tables.layout import Layout, find_layout
 from mwis.reading.tables.table import Row, Table, Unclear
 from mwis.reading.text.rows import BLANKS

@@ -8,8 +8,8 @@ from mwis.reading.contents import Contents, Request, Uses
 from mwis.reading.naming import Named, contents_of_names
 from mwis.reading.options import InputOptions
 from mwis.reading.spellings import resource_suspicions
-from mwis.reading.tables.columns import Judge
 from mwis.reading.tables.headers import column_title, is_index, is_resource, sound_like_titles
+from mwis.reading.tables.judge import Judge
 from mwis.reading.tables.layout import find_layout, shape_of
 from mwis.reading.tables.opening import open_table
 from mwis.reading.tables.pairs import (
