@@ -120,12 +120,6 @@ class Source:
                 require_bytes(total * bytes_per_byte, self.note("its content"))
         return b"".join(blocks)
 
-    def text_lines(self, start: int, warnings: list[str]) -> Iterator[str]:
-        notes: list[str] = []
-        for chunk in self.chunks(start):
-            yield from self.text_of(chunk.removesuffix(b"\n"), notes).split("\n")
-        warnings += notes[:1]
-
     def text_of(self, data: bytes, warnings: list[str] | None = None) -> str:
         try:
             return data.decode()
