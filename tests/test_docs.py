@@ -54,8 +54,9 @@ def test_commands_run(page, tmp_path, monkeypatch):
             assert done.status == 0, f"{command}\n{done.stderr}"
 
 
-def test_the_programs_of_the_python_page_run(tmp_path):
-    program = "\n".join(blocks(ROOT / "docs/python.md", "python"))
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_python_programs_run(page, tmp_path):
+    program = "\n".join(blocks(ROOT / page, "python"))
     done = call(sys.executable, "-c", program, cwd=tmp_path)
     assert (done.status, done.stderr) == (0, "")
 

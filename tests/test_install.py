@@ -47,16 +47,17 @@ def install_and_run_the_main_job(requirement, folder):
 
 def test_from_a_wheel(tmp_path):
     source = shutil.copytree(ROOT, tmp_path / "source", ignore=NOT_SOURCE)
+    folders = ("mwis", "cli", "baselines", "datasets")
+    files = [path for folder in folders for path in (source / folder).rglob("*.*")]
     succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, source)
     (wheel,) = tmp_path.glob("*.whl")
     assert wheel.name.endswith(f"_{platform.machine()}.whl" if SHIPS_CODE else "-any.whl")
     with zipfile.ZipFile(wheel) as archive:
         names = archive.namelist()
     assert {name.split("/")[0] for name in names if ".dist-info/" not in name} == {"mwis"}
-    for folder in ("mwis", "cli", "baselines", "datasets"):
-        for path in (source / folder).rglob("*.*"):
-            inside = path.relative_to(source).as_posix().removeprefix("mwis/")
-            assert f"mwis/{inside}" in names or path.suffix == ".pyc"
+    for path in files:
+        inside = path.relative_to(source).as_posix().removeprefix("mwis/")
+        assert f"mwis/{inside}" in names
     install_and_run_the_main_job(wheel, tmp_path)
 
 
